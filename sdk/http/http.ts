@@ -1,0 +1,76 @@
+import type { IncomingMessage } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { token, UserError } from '../plugin/mod.ts';
+
+/** What a credential allows. Each role includes those before it. */
+export const ROLES = ['viewer', 'developer', 'admin'] as const;
+
+/** What a credential allows. */
+export type Role = (typeof ROLES)[number];
+
+/** Whoever a request's credential belongs to. */
+export interface Caller {
+  readonly name: string;
+  readonly role: Role;
+}
+
+/**
+ * Who may use a route: anyone (`public`, for a route that checks its sender itself), whoever may read
+ * (`read`, which is anyone unless the configuration closes reads), or a role.
+ */
+export type Access = 'public' | 'read' | Role;
+
+/** What a route's handler knows besides the request. */
+export interface RouteContext {
+  /** The decoded values of the path's `:name` parts. */
+  readonly params: Readonly<Record<string, string>>;
+  readonly caller: Caller | undefined;
+}
+
+/** Something that the master serves. */
+export interface Route {
+  /** `GET` answers `HEAD` too. */
+  readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** Such as `/lab/boards/:name`, or `/files/*`. */
+  readonly path: string;
+  readonly access: Access;
+  /** A longer body gets 413. In bytes; 1 MiB by default. */
+  readonly maxBodySize?: number;
+  handle(request: Request, context: RouteContext): Response | Promise<Response>;
+}
+
+/** A WebSocket endpoint, or another protocol that a connection switches to. */
+export interface Upgrade {
+  readonly path: string;
+  readonly access: Access;
+  handle(request: IncomingMessage, socket: Duplex, head: Buffer): void | Promise<void>;
+}
+
+/** The master's one port. Nothing is answered until the master is ready. */
+export interface Http {
+  /** Where this machine reaches it, ending in `/`. */
+  readonly localUrl: string;
+  /**
+   * Serves a route until the signal aborts.
+   *
+   * @example
+   * http.route({ method: 'GET', path: '/hi', access: 'read', handle: () => new Response('hi') }, self.signal);
+   */
+  route(route: Route, signal: AbortSignal): void;
+  /** Takes connections that ask to upgrade, until the signal aborts. */
+  upgrade(upgrade: Upgrade, signal: AbortSignal): void;
+}
+
+/** The HTTP server. */
+export const Http = token<Http>('http');
+
+/** Thrown by a route's handler, it becomes `{ "error": message }` with this status. */
+export class HttpError extends UserError {
+  override name = 'HttpError';
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+}

@@ -1,0 +1,9 @@
+/** Everything that a plugin or a configuration imports from Millwright. */
+export * from './engine/mod.ts';
+export * from './http/mod.ts';
+export * from './model/mod.ts';
+export * from './plugin/mod.ts';
+export * from './render/mod.ts';
+export * from './steps/mod.ts';
+export * from './store/mod.ts';
+export * from './workers/mod.ts';

@@ -1,0 +1,4 @@
+export * from './events.ts';
+export * from './properties.ts';
+export * from './records.ts';
+export * from './result.ts';

@@ -1,0 +1,77 @@
+import type { z } from 'zod';
+import type { PluginInfo } from './host.ts';
+import type { Logger } from './lifecycle.ts';
+import type { Needs, Provided } from './token.ts';
+
+/** How a command boots a master inside its own process. */
+export interface BootOptions<Wanted extends Needs> {
+  readonly basedir: string;
+  /** Further plugin folders. */
+  readonly plugins?: readonly string[];
+  /** The services to hand back. Only they, what the configuration uses and their needs start. */
+  readonly needs: Wanted;
+  /** Makes the configuration to run from the one that the basedir holds. */
+  adapt?(config: Readonly<Record<string, unknown>>): Record<string, unknown>;
+  readonly log?: Logger;
+}
+
+/** What a command gets besides its arguments. */
+export interface CommandContext {
+  /** Aborts at the first SIGINT or SIGTERM. A command that never reads it is ended by them. */
+  readonly signal: AbortSignal;
+  /** The version of Millwright. */
+  readonly version: string;
+  /** Writes a line to standard output. */
+  print(line: string): void;
+  /** Asks the master that runs in a basedir to do what was registered with `Host.onControl`. */
+  control(basedir: string, action: string, params?: unknown): Promise<unknown>;
+  /** The plugins that a master in a basedir could use. */
+  plugins(basedir: string, folders?: readonly string[]): Promise<readonly PluginInfo[]>;
+  /** Starts part of a master in this process, without taking its basedir. */
+  boot<Wanted extends Needs>(
+    options: BootOptions<Wanted>,
+  ): Promise<{ readonly services: Provided<Wanted>; stop(): Promise<void> }>;
+}
+
+/** A flag of a command. */
+export interface Flag {
+  /** Such as `--master <url>`, or `--wait`. */
+  readonly usage: string;
+  readonly description: string;
+  /** Whether it may be given many times, to make a list. */
+  readonly repeatable?: boolean;
+}
+
+/** What `defineCommand` takes. */
+export interface CommandDefinition<Schema extends z.ZodObject = z.ZodObject> {
+  /** One word, or two for a subcommand. */
+  readonly name: string;
+  readonly description: string;
+  /** Descriptions by usage, such as `<builder>`, `[basedir]` or `[files...]`. */
+  readonly operands?: Readonly<Record<string, string>>;
+  readonly flags?: readonly Flag[];
+  /** Checks operands and flags together, each under its name in camelCase. */
+  readonly input: Schema;
+  /** Returns the exit status, or nothing for 0. */
+  run(input: z.output<Schema>, context: CommandContext): Promise<number | undefined>;
+}
+
+/**
+ * Defines a subcommand of `kernel`.
+ *
+ * @example
+ * const hello = defineCommand({
+ *   name: 'hello',
+ *   description: 'Greet someone',
+ *   operands: { '<who>': 'whom to greet' },
+ *   input: z.object({ who: z.string() }),
+ *   async run({ who }, { print }) {
+ *     print(`Hello, ${who}`);
+ *   },
+ * });
+ */
+export function defineCommand<Schema extends z.ZodObject>(
+  definition: CommandDefinition<Schema>,
+): CommandDefinition {
+  return definition;
+}

@@ -1,0 +1,21 @@
+/** The part of the SDK that the kernel shares: plugins, services, components and their options. */
+export { z } from 'zod';
+export * from './check.ts';
+export * from './check_scope.ts';
+export * from './clock.ts';
+export * from './command.ts';
+export * from './component.ts';
+export * from './configured.ts';
+export * from './decode_text.ts';
+export * from './define_plugin.ts';
+export * from './errors.ts';
+export * from './host.ts';
+export * from './lifecycle.ts';
+export * from './listeners.ts';
+export * from './plain_data.ts';
+export * from './problem.ts';
+export * from './schemas.ts';
+export * from './service.ts';
+export * from './suggest.ts';
+export * from './token.ts';
+export * from './waiting.ts';

@@ -1,0 +1,24 @@
+import type { Change, Json, JsonObject, SourceStamp } from '../model/mod.ts';
+import type { Unrendered } from './renderable.ts';
+
+/** What a renderable, a callback or a step knows of its build. It is read-only. */
+export interface BuildContext {
+  /** Null while there is only a request, as when locks are chosen. */
+  readonly id: number | null;
+  readonly number: number | null;
+  readonly builderName: string;
+  readonly workerName: string | null;
+  /** The current value of each property. */
+  readonly properties: JsonObject;
+  /** One for each codebase. */
+  readonly sourceStamps: readonly SourceStamp[];
+  /** Oldest first. */
+  readonly changes: readonly Change[];
+  /** A secret's value, which from then on is hidden wherever this build would show it. */
+  secret(name: string): Promise<string>;
+  /** The value of an option whose schema is `renderable(…)`. */
+  render<Value>(value: Value | Unrendered<Value>): Promise<Value>;
+}
+
+/** A function that stands for a value, and is called when the value is needed. */
+export type Renderer<Value = Json> = (build: BuildContext) => Value | Promise<Value>;

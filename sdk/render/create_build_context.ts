@@ -1,0 +1,72 @@
+import {
+  type Clock,
+  type Components,
+  Configured,
+  formatProblem,
+  isPlainObject,
+  UserError,
+  withDeadline,
+} from '../plugin/mod.ts';
+import type { BuildContext } from './build_context.ts';
+import type { RenderableBehaviour } from './define_renderable.ts';
+import { renderable, Unrendered, Verbatim } from './renderable.ts';
+
+/** How often a function may answer with yet another renderable. */
+const DEEPEST_RENDERING = 16;
+
+/** What rendering runs on. */
+export interface RenderServices {
+  readonly components: Components;
+  readonly clock: Clock;
+  /** How many seconds one option may take. */
+  readonly deadline: number;
+}
+
+/**
+ * Adds `render` to the facts of a build. Getters among them stay live.
+ *
+ * @example
+ * const build = createBuildContext(facts, { components, clock, deadline: 30 });
+ * const image = await build.render(self.options.image);
+ */
+export function createBuildContext(
+  facts: Omit<BuildContext, 'render'>,
+  { components, clock, deadline }: RenderServices,
+): BuildContext {
+  async function fill(template: unknown): Promise<unknown> {
+    if (template instanceof Verbatim) return template.value;
+    if (typeof template === 'function') return template(build);
+    if (template instanceof Configured) {
+      const { definition, options }: Configured<RenderableBehaviour> = template;
+      return definition.behaviour.render(options, build, await components.needsOf(definition));
+    }
+    if (Array.isArray(template)) return Promise.all(template.map(fill));
+    if (!isPlainObject(template)) return template;
+    const entries = Object.entries(template).map(async ([key, item]) => [key, await fill(item)]);
+    return Object.fromEntries(await Promise.all(entries));
+  }
+
+  async function resolve<Value>(option: Unrendered<Value>): Promise<Value> {
+    const schema = renderable(option.schema);
+    let pending = option;
+    for (let depth = 0; depth < DEEPEST_RENDERING; depth++) {
+      const checked = await components.check(schema, await fill(pending.template));
+      if (!checked.ok) {
+        throw new UserError(`after rendering: ${checked.problems.map(formatProblem).join('; ')}`);
+      }
+      if (!(checked.value instanceof Unrendered)) return checked.value;
+      pending = checked.value;
+    }
+    throw new UserError(`renderables are nested more than ${DEEPEST_RENDERING} deep`);
+  }
+
+  const render: BuildContext['render'] = async (value) =>
+    value instanceof Unrendered
+      ? withDeadline(clock, deadline, 'rendering', () => resolve(value))
+      : value;
+  const build: BuildContext = Object.defineProperties(
+    { render } as BuildContext,
+    Object.getOwnPropertyDescriptors(facts),
+  );
+  return build;
+}

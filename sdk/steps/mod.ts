@@ -1,0 +1,4 @@
+export * from './define_step.ts';
+export * from './options.ts';
+export * from './outcome.ts';
+export * from './step.ts';

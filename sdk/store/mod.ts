@@ -1,0 +1,5 @@
+export * from './query.ts';
+export * from './reader.ts';
+export * from './related.ts';
+export * from './store.ts';
+export * from './transaction.ts';

@@ -1,0 +1,71 @@
+import type { Event, StoredEvent, StoredEvents } from '../model/mod.ts';
+import { token, UserError } from '../plugin/mod.ts';
+import type { Reader } from './reader.ts';
+import type { PackedLines, Transaction } from './transaction.ts';
+
+/** The database, which is the truth. */
+export interface Store extends Reader {
+  /** The id of this master. */
+  readonly masterId: number;
+  /** A random name of this database, which tells its builds from those of any other. */
+  readonly installation: string;
+  /**
+   * Makes all of the writes or none, and resolves once they are committed. Writers take turns, so
+   * `work` must wait for nothing but the transaction.
+   *
+   * @example
+   * await store.write((tx) => tx.setState('poller:main', 'head', revision));
+   */
+  write<Value>(work: (tx: Transaction) => Promise<Value>): Promise<Value>;
+  /** Compresses text for a log. Every line of it ends with a newline. */
+  packLines(text: string): Promise<PackedLines>;
+  /** Streams lines of a log as stored, in pieces of whole lines. The first line is 0. */
+  readLog(
+    logId: number,
+    range?: { readonly firstLine?: number; readonly lineCount?: number },
+  ): AsyncIterable<string>;
+}
+
+/** The database. */
+export const Store = token<Store>('store');
+
+/** The database cannot be written just now, as when its disk is full. A later try may succeed. */
+export class StoreUnavailable extends UserError {
+  override name = 'StoreUnavailable';
+}
+
+/** Something that must see every event of some types, across restarts too. */
+export interface Follower<Type extends keyof StoredEvents> {
+  /** Its place is kept under this name. A new name starts at the present. */
+  readonly name: string;
+  readonly types: readonly Type[];
+  /**
+   * Takes the next events, at most 500. The writes of the function that it returns are committed
+   * together with the follower's new place, and so happen exactly once. After a throw, it gets the
+   * same events again, with back-off.
+   */
+  handle(
+    events: readonly StoredEvent<Type>[],
+  ): Promise<((tx: Transaction) => Promise<unknown>) | undefined>;
+  /** Called after each such commit. */
+  committed?(): void;
+}
+
+/** What happens, as it happens. */
+export interface Events {
+  /** Calls back with each event after its commit, until the signal aborts. */
+  subscribe(listener: (event: Event) => void, signal: AbortSignal): void;
+  /** Sends an event that goes with no write to the live subscribers. */
+  announce(event: Event): void;
+  /**
+   * Feeds a follower, whenever a whole configuration is in force, until the signal aborts. Await it
+   * in `start`: the place of a name that nobody follows once all has started is forgotten.
+   */
+  follow<Type extends keyof StoredEvents>(
+    follower: Follower<Type>,
+    signal: AbortSignal,
+  ): Promise<void>;
+}
+
+/** The event log. */
+export const Events = token<Events>('events');

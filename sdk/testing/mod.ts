@@ -1,0 +1,8 @@
+/** A kit for testing plugins with vitest. */
+export type { BuildReport, StepReport } from './build_report.ts';
+export * from './expectations.ts';
+export * from './fake_clock.ts';
+export * from './run_step.ts';
+export * from './scratch.ts';
+export * from './scripted_worker.ts';
+export * from './start_master.ts';

@@ -1,0 +1,3 @@
+export * from './commands.ts';
+export * from './connection.ts';
+export * from './workers.ts';

@@ -1,0 +1,14 @@
+import { formatProblem, type Problem, UserError } from '../sdk/plugin/mod.ts';
+
+/** Everything that is wrong with a configuration, a line for each mistake. */
+export class ConfigError extends UserError {
+  override name = 'ConfigError';
+  readonly problems: readonly Problem[];
+
+  constructor(problems: readonly Problem[]) {
+    const count = problems.length === 1 ? '1 error' : `${problems.length} errors`;
+    const lines = problems.map((problem) => `  ${formatProblem(problem)}`);
+    super([`the configuration has ${count}:`, ...lines].join('\n'));
+    this.problems = problems;
+  }
+}

@@ -1,0 +1,89 @@
+// Node's module hooks. They let TypeScript be imported as it is, from anywhere on disk, and point
+// `millwright/…` at the running copy.
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+
+const { transform } = createRequire(import.meta.url)('sucrase');
+
+const ROOT = new URL('../', import.meta.url);
+const OWN_NAME = /^(?:millwright|@millwright)\/([\w-]+(?:\/[\w-]+)?)$/;
+const RELATIVE = /^(\.{0,2}\/|file:)/;
+/** The query that `load_config.ts` adds, so that each reading of a configuration is a new module. */
+const READING = /\?reading=\d+$/;
+
+/** Files that were imported outside any reading, such as lone plugins. */
+const loadedOnce = new Set();
+
+/** @type {import('node:module').ResolveHook} */
+export function resolve(specifier, context, next) {
+  const own = OWN_NAME.exec(specifier)?.[1];
+  if (own !== undefined) {
+    const url = new URL(`${own.startsWith('sdk') ? '' : 'plugins/'}${own}/mod.ts`, ROOT);
+    if (existsSync(url)) return { url: url.href, shortCircuit: true };
+  }
+  const parent = context.parentURL;
+  if (!RELATIVE.test(specifier) || !parent?.startsWith('file:')) return next(specifier, context);
+  const url = withExtension(new URL(specifier, parent));
+  const reading = READING.exec(parent)?.[0];
+  if (reading === undefined) loadedOnce.add(url.href);
+  const isPartOfConfig = reading !== undefined && !loadedOnce.has(url.href) && !isInPlugin(url);
+  return next(isPartOfConfig ? url.href + reading : url.href, context);
+}
+
+/** @type {import('node:module').LoadHook} */
+export function load(url, context, next) {
+  const isTypeScript = /^file:[^?]*\.m?ts(\?|$)/.test(url);
+  const isJson = /\.json\?reading=\d+$/.test(url);
+  if (!isTypeScript && !isJson) return next(url, context);
+  const path = fileURLToPath(url);
+  const text = readText(path);
+  try {
+    if (isJson) {
+      const source = JSON.stringify(JSON.parse(text));
+      const isDeclared = context.importAttributes.type === 'json';
+      return isDeclared
+        ? { format: 'json', source, shortCircuit: true }
+        : { format: 'module', source: `export default ${source}`, shortCircuit: true };
+    }
+    // Sucrase keeps every line where it was, so stack traces need no source map.
+    const { code } = transform(text, { transforms: ['typescript'], disableESTransforms: true });
+    return { format: 'module', source: code, shortCircuit: true };
+  } catch (error) {
+    const message = error instanceof Error ? error.message : String(error);
+    const [, cause = message, place = ''] = /^(.*) \((\d+:\d+)\)$/s.exec(message) ?? [];
+    throw new SyntaxError(`${path}${place && `:${place}`}: ${cause}`);
+  }
+}
+
+/**
+ * Finds the TypeScript file behind `./lab` or `./lab.js`.
+ * @param {URL} url
+ */
+function withExtension(url) {
+  if (/\.m?ts$/.test(url.pathname)) return url;
+  const typescript = new URL(`${url.href.replace(/\.js$/, '')}.ts`);
+  return !existsSync(url) && existsSync(typescript) ? typescript : url;
+}
+
+/**
+ * Whether a file belongs to a plugin's package, whose code is loaded once.
+ * @param {URL} url
+ */
+function isInPlugin(url) {
+  for (let folder = new URL('./', url); folder.pathname !== '/'; folder = new URL('../', folder)) {
+    const manifest = new URL('package.json', folder);
+    if (existsSync(manifest)) return /"millwright"\s*:\s*\{/.test(readText(manifest));
+  }
+  return false;
+}
+
+/**
+ * The SDK's `decodeText` is TypeScript, which cannot be imported until these hooks work.
+ * @param {string | URL} file
+ */
+function readText(file) {
+  const bytes = readFileSync(file);
+  const marks = /** @type {Record<string, string>} */ ({ fffe: 'utf-16le', feff: 'utf-16be' });
+  return new TextDecoder(marks[bytes.toString('hex', 0, 2)] ?? 'utf-8').decode(bytes);
+}

@@ -1,0 +1,4 @@
+import { definePlugin } from 'millwright/sdk';
+import { site } from './site.ts';
+
+export default definePlugin({ services: [site] });

@@ -1,0 +1,41 @@
+import { hostname } from 'node:os';
+import { component, defineService, Host, ServiceKind, Site, z } from 'millwright/sdk';
+
+const address = z
+  .url({ protocol: /^https?$/, error: 'expected an http or https address' })
+  .transform((url) => (url.endsWith('/') ? url : `${url}/`));
+
+export const site = defineService({
+  provides: Site,
+  needs: { host: Host },
+  settings: {
+    title: z.string().max(200).default('Millwright'),
+    name: z.string().min(1).max(200).optional().describe('By default host name and basedir.'),
+    url: address.optional().describe('Where people reach the master.'),
+    callbackTimeout: z.number().positive().default(30),
+    services: z.array(component(ServiceKind)).default([]),
+  },
+  create(self, { host }) {
+    let listening = 'http://127.0.0.1:8010/';
+    const api: Site = {
+      get title() {
+        return self.options.title;
+      },
+      get name() {
+        return self.options.name ?? `${hostname()}:${host.basedir}`.slice(0, 200);
+      },
+      get url() {
+        return self.options.url ?? listening;
+      },
+      get callbackTimeout() {
+        return self.options.callbackTimeout;
+      },
+      listeningAt(url) {
+        listening = url;
+      },
+      buildUrl: ({ builderId, number }) => `${api.url}#/builders/${builderId}/builds/${number}`,
+      requestUrl: (requestId) => `${api.url}#/buildrequests/${requestId}`,
+    };
+    return { api };
+  },
+});

@@ -20,18 +20,38 @@ export interface Caller {
  */
 export type Access = 'public' | 'read' | Role;
 
+/** The control actions, each with the lowest role that may take it. */
+export const ACTIONS = {
+  force: 'developer',
+  stop: 'developer',
+  cancel: 'developer',
+  rebuild: 'developer',
+  prioritize: 'developer',
+  controlWorker: 'admin',
+  controlScheduler: 'admin',
+} as const satisfies Record<string, Role>;
+
+/** Something that a caller wants to do. */
+export interface Permission {
+  readonly action: keyof typeof ACTIONS;
+  /** The name of the builder that it concerns, if it concerns one. */
+  readonly builder?: string;
+}
+
 /** What a route's handler knows besides the request. */
 export interface RouteContext {
   /** The decoded values of the path's `:name` parts. */
   readonly params: Readonly<Record<string, string>>;
   readonly caller: Caller | undefined;
+  /** The address of the connection's other end, which may be a proxy. */
+  readonly remoteAddress: string;
 }
 
 /** Something that the master serves. */
 export interface Route {
   /** `GET` answers `HEAD` too. */
   readonly method: 'GET' | 'POST' | 'PUT' | 'DELETE';
-  /** Such as `/lab/boards/:name`, or `/files/*`. */
+  /** Such as `/lab/boards/:name`, or `/files/*`. The most specific path that matches answers. */
   readonly path: string;
   readonly access: Access;
   /** A longer body gets 413. In bytes; 1 MiB by default. */
@@ -59,6 +79,14 @@ export interface Http {
   route(route: Route, signal: AbortSignal): void;
   /** Takes connections that ask to upgrade, until the signal aborts. */
   upgrade(upgrade: Upgrade, signal: AbortSignal): void;
+  /**
+   * Returns the caller if they may do this, and otherwise throws an `HttpError` of 401 or 403. A
+   * route that calls it takes `access: 'viewer'`, and so leaves the decision to it.
+   *
+   * @example
+   * const { name } = http.authorize(caller, { action: 'stop', builder: 'test' });
+   */
+  authorize(caller: Caller | undefined, permission: Permission): Caller;
 }
 
 /** The HTTP server. */

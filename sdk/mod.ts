@@ -4,6 +4,7 @@ export * from './http/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';
 export * from './render/mod.ts';
+export * from './shell/mod.ts';
 export * from './steps/mod.ts';
 export * from './store/mod.ts';
 export * from './workers/mod.ts';

@@ -1,0 +1,5 @@
+export * from './command_line.ts';
+export * from './count_warnings.ts';
+export * from './run_shell_command.ts';
+export * from './shell_options.ts';
+export * from './warning_options.ts';

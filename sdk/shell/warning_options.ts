@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { callback, pattern } from '../plugin/mod.ts';
+
+/** Where a warning points, and what it says. */
+export type WarningParts = readonly [file: string | null, line: number | null, text: string];
+
+/** As in Buildbot, a pattern that is given as text must match from the start of its subject. */
+const fromStart = z
+  .union([z.string(), z.instanceof(RegExp, { error: 'expected a regular expression' })])
+  .transform((given) => (typeof given === 'string' ? `^(?:${given})` : given))
+  .pipe(pattern);
+
+const lineNumber = z.int().nonnegative().nullish();
+
+/**
+ * The options of a step that counts warnings.
+ *
+ * @example
+ * const options = shellCommandOptions.extend(warningOptions.shape);
+ */
+export const warningOptions = z.object({
+  warningPattern: fromStart
+    .nullable()
+    .default(/warning[: ]/i)
+    .describe('Which lines are warnings; null for none. Text must match from the start of a line.'),
+  warningExtractor: z
+    .union([
+      z.enum(['wholeLine', 'groups']),
+      callback<(line: string, match: RegExpExecArray) => WarningParts>(),
+    ])
+    .default('wholeLine')
+    .describe(
+      "How suppressions learn a warning's file, line and text. `groups` takes groups 1 to 3.",
+    ),
+  maxWarnCount: z.int().nonnegative().nullish().describe('More warnings than this are a failure.'),
+  directoryEnterPattern: pattern
+    .default(/make\S{0,20}: Entering directory [‘’"`'](.*)[’"`']/)
+    .describe('Its first group is the folder that later warnings are relative to.'),
+  directoryLeavePattern: pattern.default(/make\S{0,20}: Leaving directory/),
+  suppressionFile: z
+    .string()
+    .min(1)
+    .nullish()
+    .describe('A file on the worker, of lines `FILE-PATTERN : TEXT-PATTERN [: FIRST[-LAST]]`.'),
+  suppressionList: z
+    .array(z.tuple([fromStart.nullable(), pattern.nullable(), lineNumber, lineNumber]))
+    .default([])
+    .describe('Further suppressions, each `[file, text, first, last]`. Null matches anything.'),
+});
+
+/** The checked values of `warningOptions`. */
+export type WarningOptions = z.output<typeof warningOptions>;

@@ -1,9 +1,11 @@
 /** Everything that a plugin or a configuration imports from Millwright. */
+export * from './client/mod.ts';
 export * from './engine/mod.ts';
 export * from './http/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';
 export * from './render/mod.ts';
+export * from './scheduling/mod.ts';
 export * from './shell/mod.ts';
 export * from './steps/mod.ts';
 export * from './store/mod.ts';

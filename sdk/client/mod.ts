@@ -1,0 +1,2 @@
+export * from './master_client.ts';
+export * from './master_flag.ts';

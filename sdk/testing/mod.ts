@@ -2,6 +2,7 @@
 export type { BuildReport, StepReport } from './build_report.ts';
 export * from './expectations.ts';
 export * from './fake_clock.ts';
+export * from './has_ended.ts';
 export * from './run_step.ts';
 export * from './scratch.ts';
 export * from './scripted_worker.ts';

@@ -1,0 +1,2 @@
+export * from './output_of.ts';
+export * from './run_program.ts';

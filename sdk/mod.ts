@@ -1,9 +1,12 @@
 /** Everything that a plugin or a configuration imports from Millwright. */
+
+export * from './changes/mod.ts';
 export * from './client/mod.ts';
 export * from './engine/mod.ts';
 export * from './http/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';
+export * from './process/mod.ts';
 export * from './render/mod.ts';
 export * from './scheduling/mod.ts';
 export * from './shell/mod.ts';

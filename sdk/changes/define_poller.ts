@@ -1,0 +1,113 @@
+import { z } from 'zod';
+import type { Json } from '../model/mod.ts';
+import {
+  type ComponentBasics,
+  type Logger,
+  type Needs,
+  type Provided,
+  seconds,
+} from '../plugin/mod.ts';
+import {
+  type ChangeSource,
+  type ChangeSourceFactory,
+  defineChangeSource,
+} from './define_change_source.ts';
+import type { IncomingChange } from './incoming_change.ts';
+import { pollLoop } from './poll_loop.ts';
+import { type WithOptions, withOptions } from './with_options.ts';
+
+const everyPoller = z.object({
+  pollInterval: z
+    .number()
+    .positive()
+    .default(600)
+    .describe('From the end of one poll to the next.'),
+  pollAtLaunch: z.boolean().default(true),
+  pollRandomDelayMin: seconds.default(0),
+  pollRandomDelayMax: seconds.default(0).describe('Each poll is put off by up to this much.'),
+  pollTimeout: z.number().positive().default(1200).describe('A poll is killed after this long.'),
+});
+
+/** What one poll is given. */
+export interface Poll<Options, Position> extends Pick<ChangeSource<Options>, 'call'> {
+  /** The poller's name. */
+  readonly name: string;
+  readonly options: Options;
+  /** What the last good poll returned, or nothing the first time. */
+  readonly position: Position | undefined;
+  /** Aborts at `pollTimeout`, and when the poller stops. Hand it to `outputOf` or `fetch`. */
+  readonly signal: AbortSignal;
+  readonly log: Logger;
+}
+
+/** What one poll found. The changes and the position are committed together. */
+export interface Polled<Position> {
+  /** Oldest first. */
+  readonly changes: readonly IncomingChange[];
+  readonly position: Position;
+  /** There is more, so the next poll follows at once. */
+  readonly more?: boolean;
+}
+
+/** What `definePoller` takes. */
+export interface PollerInput<Schema extends z.ZodObject, Wanted extends Needs, Position>
+  extends ComponentBasics<Schema, Wanted> {
+  /** The schema of its position. A stored one that does not fit counts as none. */
+  readonly position: z.ZodType<Position>;
+  /** A throw is reported as the poller's problem, and the position stays. */
+  poll(poll: Poll<z.output<Schema>, Position>, needs: Provided<Wanted>): Promise<Polled<Position>>;
+}
+
+/**
+ * Defines a change source that asks for changes at intervals. Each also has the options `name`,
+ * `pollInterval`, `pollAtLaunch`, `pollRandomDelayMin`, `pollRandomDelayMax` and `pollTimeout`.
+ *
+ * @example
+ * export const ReleasePoller = definePoller({
+ *   type: 'ReleasePoller',
+ *   options: z.object({ url: z.string() }),
+ *   position: z.string(),
+ *   identify: ({ url }) => url,
+ *   async poll({ options, position, signal }) {
+ *     const revision = await (await fetch(options.url, { signal })).text();
+ *     const isNew = position !== undefined && revision !== position;
+ *     return { changes: isNew ? [{ author: 'releases', revision }] : [], position: revision };
+ *   },
+ * });
+ */
+export function definePoller<
+  Schema extends z.ZodObject,
+  Position extends Json,
+  Wanted extends Needs = Record<never, never>,
+>({
+  poll,
+  position: positionSchema,
+  ...basics
+}: PollerInput<Schema, Wanted, Position>): ChangeSourceFactory<
+  WithOptions<Schema, typeof everyPoller>
+> {
+  return defineChangeSource<WithOptions<Schema, typeof everyPoller>, Wanted>({
+    ...basics,
+    options: withOptions(basics.options, everyPoller),
+    checkConfig(options, report) {
+      if (options.pollRandomDelayMin > options.pollRandomDelayMax) {
+        report(['pollRandomDelayMin'], 'must not be more than pollRandomDelayMax');
+      }
+      basics.checkConfig?.(options, report);
+    },
+    create: (source, needs) =>
+      pollLoop(source, async (signal) => {
+        const { name, options, log, call } = source;
+        const stored = await source.position();
+        const position = stored === undefined ? undefined : positionSchema.safeParse(stored).data;
+        if (stored !== undefined && position === undefined) {
+          log.warn('its stored position has another form, so it starts anew');
+        }
+        const found = await poll({ name, options, position, signal, log, call }, needs);
+        signal.throwIfAborted();
+        const hasMoved = JSON.stringify(found.position) !== JSON.stringify(stored);
+        if (found.changes.length > 0 || hasMoved) await source.add(found.changes, found.position);
+        return found.more === true && hasMoved;
+      }),
+  });
+}

@@ -1,0 +1,5 @@
+export * from './changes.ts';
+export * from './credentials.ts';
+export * from './define_change_source.ts';
+export * from './define_poller.ts';
+export * from './incoming_change.ts';

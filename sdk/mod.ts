@@ -3,6 +3,7 @@
 export * from './changes/mod.ts';
 export * from './client/mod.ts';
 export * from './engine/mod.ts';
+export * from './forcing/mod.ts';
 export * from './http/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';

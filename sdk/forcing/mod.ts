@@ -1,0 +1,2 @@
+export * from './define_parameter.ts';
+export * from './forcing.ts';

@@ -1,4 +1,5 @@
 import type { Change, Json, JsonObject, SourceStamp } from '../model/mod.ts';
+import type { WorkerInfo } from '../workers/mod.ts';
 import type { Unrendered } from './renderable.ts';
 
 /** What a renderable, a callback or a step knows of its build. It is read-only. */
@@ -8,6 +9,8 @@ export interface BuildContext {
   readonly number: number | null;
   readonly builderName: string;
   readonly workerName: string | null;
+  /** What its worker says of itself, once that is connected. */
+  readonly workerInfo?: WorkerInfo | undefined;
   /** The current value of each property. */
   readonly properties: JsonObject;
   /** One for each codebase. */

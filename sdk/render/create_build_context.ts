@@ -9,7 +9,7 @@ import {
 } from '../plugin/mod.ts';
 import type { BuildContext } from './build_context.ts';
 import type { RenderableBehaviour } from './define_renderable.ts';
-import { renderable, Unrendered, Verbatim } from './renderable.ts';
+import { renderableAround, Unrendered, Verbatim } from './renderable.ts';
 
 /** How often a function may answer with yet another renderable. */
 const DEEPEST_RENDERING = 16;
@@ -33,24 +33,36 @@ export function createBuildContext(
   facts: Omit<BuildContext, 'render'>,
   { components, clock, deadline }: RenderServices,
 ): BuildContext {
-  async function fill(template: unknown): Promise<unknown> {
+  async function fill(template: unknown, data: Set<unknown>): Promise<unknown> {
     if (template instanceof Verbatim) return template.value;
-    if (typeof template === 'function') return template(build);
+    if (typeof template === 'function') {
+      const value: unknown = await template(build);
+      addTyped(data, [build.properties, build.changes.map((change) => change.properties)]);
+      return value;
+    }
     if (template instanceof Configured) {
       const { definition, options }: Configured<RenderableBehaviour> = template;
-      return definition.behaviour.render(options, build, await components.needsOf(definition));
+      const needs = await components.needsOf(definition);
+      const value = await definition.behaviour.render(options, build, needs);
+      addTyped(data, value);
+      return value;
     }
-    if (Array.isArray(template)) return Promise.all(template.map(fill));
+    if (Array.isArray(template)) return Promise.all(template.map((item) => fill(item, data)));
     if (!isPlainObject(template)) return template;
-    const entries = Object.entries(template).map(async ([key, item]) => [key, await fill(item)]);
+    const entries = Object.entries(template).map(async ([key, item]) => [
+      key,
+      await fill(item, data),
+    ]);
     return Object.fromEntries(await Promise.all(entries));
   }
 
   async function resolve<Value>(option: Unrendered<Value>): Promise<Value> {
-    const schema = renderable(option.schema);
+    // Whoever can set a property must not get at a secret by giving it the shape of a renderable.
+    const data = new Set<unknown>();
+    const schema = renderableAround(option.schema, data);
     let pending = option;
     for (let depth = 0; depth < DEEPEST_RENDERING; depth++) {
-      const checked = await components.check(schema, await fill(pending.template));
+      const checked = await components.check(schema, await fill(pending.template, data));
       if (!checked.ok) {
         throw new UserError(`after rendering: ${checked.problems.map(formatProblem).join('; ')}`);
       }
@@ -69,4 +81,11 @@ export function createBuildContext(
     Object.getOwnPropertyDescriptors(facts),
   );
   return build;
+}
+
+/** Adds every object inside a value that could be taken for a component. */
+function addTyped(data: Set<unknown>, value: unknown): void {
+  if (isPlainObject(value) && 'type' in value) data.add(value);
+  if (!isPlainObject(value) && !Array.isArray(value)) return;
+  for (const item of Object.values(value)) addTyped(data, item);
 }

@@ -61,11 +61,21 @@ const renderableSpec = component(RenderableKind);
  * z.object({ image: renderable(z.string().default('node:20')) });
  */
 export function renderable<Schema extends z.ZodType>(schema: Schema): RenderableSchema<Schema> {
+  return renderableAround(schema, NO_DATA);
+}
+
+const NO_DATA: ReadonlySet<unknown> = new Set();
+
+/** Like `renderable`, but the objects in `data` stay as they are, whatever their `type` says. */
+export function renderableAround<Schema extends z.ZodType>(
+  schema: Schema,
+  data: ReadonlySet<unknown>,
+): RenderableSchema<Schema> {
   const wrapped = z
     .any()
     .optional()
     .transform((given: unknown, context) => {
-      const found: Findings = { holes: [], specs: 0, problems: [], strangers: [] };
+      const found: Findings = { data, holes: [], specs: 0, problems: [], strangers: [] };
       const template = compile(given, [], found);
       const isHole = (path: Path): boolean => found.holes.some((hole) => startsWith(path, hole));
       const checked = check(schema, given, isHole);
@@ -82,6 +92,7 @@ export function renderable<Schema extends z.ZodType>(schema: Schema): Renderable
 }
 
 interface Findings {
+  readonly data: ReadonlySet<unknown>;
   /** Where renderables and functions stand. */
   readonly holes: Path[];
   specs: number;
@@ -95,6 +106,7 @@ function compile(value: unknown, path: Path, found: Findings): unknown {
   if (Array.isArray(value))
     return value.map((item, index) => compile(item, [...path, index], found));
   if (!isPlainObject(value)) return value;
+  if (found.data.has(value)) return new Verbatim(value);
   const definition = definitionFor(value);
   if (definition?.kind === RenderableKind.name) {
     found.holes.push(path);

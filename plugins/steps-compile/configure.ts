@@ -1,0 +1,19 @@
+import {
+  commandSchema,
+  defineStep,
+  noteTimeout,
+  runShellCommand,
+  shellOptions,
+} from 'millwright/sdk';
+
+/** Runs `./configure`. A failure halts the build. */
+export const Configure = defineStep({
+  type: 'Configure',
+  options: shellOptions.extend({ command: commandSchema.prefault(['./configure']) }),
+  defaults: { name: 'configure', haltOnFailure: true },
+  describe: () => 'configuring',
+  async run(step) {
+    const ended = await runShellCommand(step, step.options.command);
+    return { result: ended.result, summary: noteTimeout('configure', ended) };
+  },
+});

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { z } from 'zod';
 import { Site } from '../engine/mod.ts';
 import type { Json } from '../model/mod.ts';
@@ -7,6 +8,7 @@ import {
   defineComponent,
   type Factory,
   fingerprint,
+  Host,
   type Lifecycle,
   type Needs,
   type Provided,
@@ -21,7 +23,7 @@ import { type WithOptions, withOptions } from './with_options.ts';
 
 const LONGEST_NAME = 200;
 
-const kindNeeds = { changes: Changes, store: Store, clock: Clock, site: Site };
+const kindNeeds = { changes: Changes, store: Store, clock: Clock, site: Site, host: Host };
 
 const everySource = z.object({
   name: z.string().min(1).max(LONGEST_NAME).optional().describe('Its position is kept under this.'),
@@ -35,6 +37,8 @@ export type ChangeSourceFactory<Schema extends z.ZodObject> = Factory<
 /** What a running change source knows and can do. */
 export interface ChangeSource<Options> extends Self<Options> {
   readonly clock: Clock;
+  /** A place of its own for files that it can do without, such as a mirror. It may not exist yet. */
+  readonly folder: string;
   /** Like `Changes.add`. A position that is given is committed together with the changes. */
   add(changes: readonly IncomingChange[], position?: Json): Promise<number[]>;
   /** The position that was last given to `add`, before a restart too. */
@@ -78,7 +82,7 @@ export function defineChangeSource<
     options: withOptions(basics.options, everySource),
     kindNeeds,
     identify: (options) => shortened(splitCredentials(identify?.(options) ?? basics.type).url),
-    create(self, needs, { changes, store, clock, site }) {
+    create(self, needs, { changes, store, clock, site, host }) {
       const owner = `change source:${self.name}`;
       const source: ChangeSource<z.output<Schema>> = {
         ...self,
@@ -86,6 +90,7 @@ export function defineChangeSource<
           return self.options;
         },
         clock,
+        folder: join(host.stateDir, 'change_sources', fingerprint(self.name)),
         add: (found, position) =>
           changes.add(
             found,

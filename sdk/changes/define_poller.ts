@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Json } from '../model/mod.ts';
 import {
   type ComponentBasics,
+  callback,
   type Logger,
   type Needs,
   type Provided,
@@ -12,11 +13,22 @@ import {
   type ChangeSourceFactory,
   defineChangeSource,
 } from './define_change_source.ts';
-import type { IncomingChange } from './incoming_change.ts';
+import { type IncomingChange, incomingChangeSchema } from './incoming_change.ts';
 import { pollLoop } from './poll_loop.ts';
 import { type WithOptions, withOptions } from './with_options.ts';
 
+const { project, codebase, category } = incomingChangeSchema.shape;
+
 const everyPoller = z.object({
+  project: project.describe('For the changes that name none.'),
+  codebase,
+  category: z
+    .union([
+      category,
+      callback<(change: IncomingChange) => string | null | Promise<string | null>>(),
+    ])
+    .optional()
+    .describe('A text, or a function of the change.'),
   pollInterval: z
     .number()
     .positive()
@@ -29,7 +41,7 @@ const everyPoller = z.object({
 });
 
 /** What one poll is given. */
-export interface Poll<Options, Position> extends Pick<ChangeSource<Options>, 'call'> {
+export interface Poll<Options, Position> extends Pick<ChangeSource<Options>, 'call' | 'folder'> {
   /** The poller's name. */
   readonly name: string;
   readonly options: Options;
@@ -60,7 +72,8 @@ export interface PollerInput<Schema extends z.ZodObject, Wanted extends Needs, P
 
 /**
  * Defines a change source that asks for changes at intervals. Each also has the options `name`,
- * `pollInterval`, `pollAtLaunch`, `pollRandomDelayMin`, `pollRandomDelayMax` and `pollTimeout`.
+ * `project`, `category`, `codebase`, `pollInterval`, `pollAtLaunch`, `pollRandomDelayMin`,
+ * `pollRandomDelayMax` and `pollTimeout`.
  *
  * @example
  * export const ReleasePoller = definePoller({
@@ -97,17 +110,34 @@ export function definePoller<
     },
     create: (source, needs) =>
       pollLoop(source, async (signal) => {
-        const { name, options, log, call } = source;
+        const { name, options, log, call, folder } = source;
         const stored = await source.position();
         const position = stored === undefined ? undefined : positionSchema.safeParse(stored).data;
         if (stored !== undefined && position === undefined) {
           log.warn('its stored position has another form, so it starts anew');
         }
-        const found = await poll({ name, options, position, signal, log, call }, needs);
+        const found = await poll({ name, options, position, signal, log, call, folder }, needs);
+        const changes: IncomingChange[] = [];
+        for (const change of found.changes) changes.push(await labelled(change, options, source));
         signal.throwIfAborted();
         const hasMoved = JSON.stringify(found.position) !== JSON.stringify(stored);
-        if (found.changes.length > 0 || hasMoved) await source.add(found.changes, found.position);
+        if (changes.length > 0 || hasMoved) await source.add(changes, found.position);
         return found.more === true && hasMoved;
       }),
   });
+}
+
+async function labelled(
+  found: IncomingChange,
+  { project, codebase, category }: z.output<typeof everyPoller>,
+  { call }: Pick<ChangeSource<unknown>, 'call'>,
+): Promise<IncomingChange> {
+  const change = {
+    ...found,
+    project: found.project ?? project,
+    codebase: found.codebase ?? codebase,
+  };
+  change.category ??=
+    typeof category === 'function' ? await call('category', () => category(change)) : category;
+  return change;
 }

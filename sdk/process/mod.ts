@@ -1,2 +1,4 @@
 export * from './output_of.ts';
 export * from './run_program.ts';
+export * from './with_private_files.ts';
+export * from './with_ssh.ts';

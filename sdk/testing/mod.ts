@@ -1,5 +1,6 @@
 /** A kit for testing plugins with vitest. */
 export type { BuildReport, StepReport } from './build_report.ts';
+export * from './change_source_contract.ts';
 export * from './expectations.ts';
 export * from './fake_clock.ts';
 export * from './has_ended.ts';
@@ -7,3 +8,4 @@ export * from './run_step.ts';
 export * from './scratch.ts';
 export * from './scripted_worker.ts';
 export * from './start_master.ts';
+export * from './start_poller.ts';

@@ -1,0 +1,129 @@
+import {
+  Clock,
+  defineService,
+  type Event,
+  Host,
+  Listeners,
+  Site,
+  StoreUnavailable,
+  type Transaction,
+  token,
+  UserError,
+  z,
+} from 'millwright/sdk';
+import { openSqlite, sqliteFileOf } from './open_sqlite.ts';
+import type { Connections, Sql } from './sql.ts';
+import { transactionOn } from './transaction.ts';
+import { Writer } from './writer.ts';
+import { enrolMaster, markMaster } from './writes/masters.ts';
+
+/** Seconds. A master's claims hold this long after it was last seen alive. */
+const LEASE = 60;
+
+/** The open database, which the store and the event log share. */
+export interface Database {
+  readonly reader: Sql;
+  readonly masterId: number;
+  readonly installation: string;
+  /** Is told of each event after its commit. */
+  readonly events: Listeners<[Event]>;
+  write<Value>(work: (tx: Transaction, sql: Sql) => Promise<Value>): Promise<Value>;
+}
+
+export const Database = token<Database>('database');
+
+interface Open {
+  readonly url: string;
+  readonly connections: Connections;
+  readonly writer: Writer;
+  readonly reader: Sql;
+}
+
+export const database = defineService({
+  provides: Database,
+  needs: { host: Host, clock: Clock, site: Site },
+  settings: {
+    'db.url': z
+      .string()
+      .regex(/^sqlite:./, 'expected "sqlite:" and a file, such as "sqlite:state.sqlite"')
+      .default('sqlite:state.sqlite'),
+  },
+  create(self, { host, clock, site }) {
+    const events = new Listeners<[Event]>();
+    let open: Open | undefined;
+    let identity = { masterId: 0, installation: '' };
+    let cancelRenewal = (): void => {};
+
+    function opened(): Open {
+      if (open === undefined) throw new StoreUnavailable('the database is not open');
+      return open;
+    }
+
+    const write: Database['write'] = (work) =>
+      opened()
+        .writer.write((sql, emitted) => {
+          const emit = (event: Event): void => void emitted.push(event);
+          return work(
+            transactionOn({ sql, emit, now: clock.now(), masterId: identity.masterId }),
+            sql,
+          );
+        })
+        .catch((error: unknown) => {
+          if (error instanceof StoreUnavailable && !self.signal.aborted)
+            self.setProblem(error.message);
+          throw error;
+        });
+
+    function renewLease(): void {
+      cancelRenewal = clock.after(LEASE / 3, () => {
+        // A failure shows as this service's problem, and the next renewal tries again.
+        write((_, sql) => markMaster(sql, identity.masterId, true, clock.now())).catch(() => {});
+        renewLease();
+      });
+    }
+
+    return {
+      api: {
+        get reader() {
+          return opened().reader;
+        },
+        get masterId() {
+          return identity.masterId;
+        },
+        get installation() {
+          return identity.installation;
+        },
+        events,
+        write,
+      },
+      reconfigService(options) {
+        if (open === undefined || open.url === options['db.url']) return;
+        throw new UserError('db.url: a running master cannot change its database. Restart it.');
+      },
+      async start() {
+        const url = self.options['db.url'];
+        const connections = await openSqlite(sqliteFileOf(url, host.stateDir));
+        const writer = new Writer(connections, clock, (committed) => {
+          self.setProblem();
+          for (const event of committed) events.call(event);
+        });
+        const reader = connections.reader ?? {
+          knex: connections.writer.knex,
+          all: (statement, bindings) => writer.write((sql) => sql.all(statement, bindings)),
+        };
+        open = { url, connections, writer, reader };
+        identity = await writer.write((sql) => enrolMaster(sql, site.name, clock.now()));
+        renewLease();
+      },
+      async stop() {
+        cancelRenewal();
+        if (open === undefined) return;
+        await write((_, sql) => markMaster(sql, identity.masterId, false, clock.now())).catch(
+          () => {},
+        );
+        await open.writer.close();
+        await open.connections.close();
+      },
+    };
+  },
+});

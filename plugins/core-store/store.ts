@@ -1,0 +1,21 @@
+import { defineService, type Reader, Store } from 'millwright/sdk';
+import { Database } from './database.ts';
+import { packLines, readLog } from './log_chunks.ts';
+import { readerOn } from './reader.ts';
+
+export const store = defineService({
+  provides: Store,
+  needs: { database: Database },
+  create(_self, { database }) {
+    const reader: Reader = readerOn(database.reader);
+    const api: Store = {
+      ...reader,
+      masterId: database.masterId,
+      installation: database.installation,
+      write: (work) => database.write((tx) => work(tx)),
+      packLines,
+      readLog: (logId, range = {}) => readLog(database.reader, logId, range),
+    };
+    return { api };
+  },
+});

@@ -1,0 +1,229 @@
+import {
+  backOff,
+  type Clock,
+  type Connection,
+  type Events,
+  type Host,
+  type LiveWorker,
+  type Logger,
+  messageOf,
+  onAbort,
+  type Store,
+  UserError,
+  type WaitReason,
+  type WorkerOptions,
+  type WorkerRecord,
+  type WorkerRegistration,
+  type WorkerUse,
+} from 'millwright/sdk';
+
+const QUARANTINE = { first: 10, longest: 3600 };
+
+export interface Surroundings {
+  readonly store: Store;
+  readonly events: Events;
+  readonly clock: Clock;
+  readonly host: Host;
+  readonly log: Logger;
+  onChange(worker: Worker): void;
+}
+
+/** The state of one worker, which outlasts its connections and its entry in the configuration. */
+export class Worker implements LiveWorker {
+  readonly uses = new Set<WorkerUse>();
+  registration: WorkerRegistration;
+  isConfigured = true;
+  connection: Connection | undefined;
+  readonly #around: Surroundings;
+  #record: WorkerRecord;
+  #quarantines = 0;
+  #quarantine: { readonly until: number; cancel(): void } | undefined;
+  #lastSeen: number | null = null;
+  #cancelMissing = (): void => {};
+
+  constructor(record: WorkerRecord, registration: WorkerRegistration, around: Surroundings) {
+    this.#record = record;
+    this.registration = registration;
+    this.#around = around;
+    this.#watchForMissing();
+  }
+
+  get id(): number {
+    return this.#record.id;
+  }
+
+  get name(): string {
+    return this.#record.name;
+  }
+
+  get options(): WorkerOptions {
+    return this.registration.options();
+  }
+
+  get onDemand(): LiveWorker['onDemand'] {
+    return this.registration.onDemand;
+  }
+
+  get paused(): boolean {
+    return this.#record.paused;
+  }
+
+  get graceful(): boolean {
+    return this.#record.graceful;
+  }
+
+  obstacle(builderName: string): WaitReason | undefined {
+    const because = (kind: WaitReason['kind'], what: string): WaitReason => ({
+      kind,
+      message: `worker ${this.name} ${what}`,
+    });
+    if (!this.isConfigured) return because('no-worker', 'is no longer configured');
+    if (this.connection === undefined && this.onDemand === undefined)
+      return because('no-worker', 'is not connected');
+    const { pauseReason } = this.#record;
+    if (this.paused) return because('paused', `is paused${pauseReason ? `: ${pauseReason}` : ''}`);
+    if (this.graceful) return because('paused', 'is shutting down');
+    const isFull = this.uses.size >= (this.options.maxBuilds ?? Number.POSITIVE_INFINITY);
+    const inTheWay = [...this.uses].filter((use) => isFull || use.builderName === builderName);
+    if (inTheWay.length > 0)
+      return because('workers-busy', `is busy with ${inTheWay.map(describe).join(', ')}`);
+    if (this.#quarantine !== undefined) {
+      const left = Math.ceil(this.#quarantine.until - this.#around.clock.now());
+      return because('quarantine', `is in quarantine for another ${left} s`);
+    }
+    return this.onDemand?.obstacle();
+  }
+
+  occupy(use: WorkerUse): () => void {
+    this.uses.add(use);
+    return () => {
+      if (!this.uses.delete(use)) return;
+      this.settle();
+      this.#around.onChange(this);
+    };
+  }
+
+  quarantine(seconds?: number): void {
+    if (this.#quarantine !== undefined && seconds === undefined) return;
+    const { clock, log } = this.#around;
+    const length = seconds ?? backOff(++this.#quarantines, QUARANTINE);
+    this.#quarantine?.cancel();
+    this.#quarantine = {
+      until: clock.now() + length,
+      cancel: clock.after(length, () => this.#endQuarantine()),
+    };
+    log.info(`${this.name} is in quarantine for ${length} s`);
+  }
+
+  resetQuarantine(): void {
+    this.#quarantines = 0;
+  }
+
+  pause(reason: string): Promise<void> {
+    return this.#save({ paused: true, pauseReason: reason });
+  }
+
+  async unpause(): Promise<void> {
+    await this.#save({ paused: false, pauseReason: null, graceful: false });
+    this.resetQuarantine();
+    this.#endQuarantine();
+  }
+
+  async shutDown(how: 'graceful' | 'now'): Promise<void> {
+    if (how === 'now') this.connection?.shutDown();
+    else if (this.connection !== undefined || this.uses.size > 0)
+      await this.#save({ graceful: true });
+    this.settle();
+  }
+
+  async attach(connection: Connection): Promise<void> {
+    const { log, events } = this.#around;
+    // A connection that has gone silent must not keep out the very agent that it belonged to.
+    await this.connection?.isAlive();
+    connection.closed.throwIfAborted();
+    if (this.connection !== undefined) {
+      throw new UserError(`a worker named "${this.name}" is connected already`);
+    }
+    this.connection = connection;
+    this.#cancelMissing();
+    log.info(`${this.name} has connected`);
+    onAbort(connection.closed, () => this.#detach(connection));
+    events.announce({ type: 'worker.connected', workerId: this.id });
+    const { files, version } = connection.info;
+    this.#saveSoon({ info: { admin: null, host: null, access_uri: null, ...files, version } });
+    this.#around.onChange(this);
+    this.settle();
+  }
+
+  /** Lets go of an idle worker that was asked to shut down, or has left the configuration. */
+  settle(): void {
+    if (this.uses.size > 0 || this.connection === undefined) return;
+    if (this.graceful) this.connection.shutDown();
+    else if (!this.isConfigured && this.#around.host.isSettled()) {
+      this.connection.close('it was removed from the configuration');
+    }
+  }
+
+  dispose(): void {
+    this.#cancelMissing();
+    this.#quarantine?.cancel();
+  }
+
+  #detach(connection: Connection): void {
+    const { log, events, clock, host } = this.#around;
+    this.connection = undefined;
+    this.#lastSeen = clock.now();
+    if (!host.stopping.aborted) {
+      log.info(`${this.name} has disconnected: ${messageOf(connection.closed.reason)}`);
+      // A worker that went as it was told to is not missing, and may come back as a fresh one.
+      if (this.graceful && this.uses.size === 0) this.#saveSoon({ graceful: false });
+      else this.#watchForMissing();
+    }
+    events.announce({ type: 'worker.disconnected', workerId: this.id });
+    this.#around.onChange(this);
+  }
+
+  #watchForMissing(): void {
+    const { clock, store, log } = this.#around;
+    if (this.onDemand !== undefined || this.options.missingTimeout === 0) return;
+    this.#cancelMissing = clock.after(this.options.missingTimeout, () => {
+      if (!this.isConfigured) return;
+      log.warn(`${this.name} is missing`);
+      const facts = {
+        workerId: this.id,
+        lastSeen: this.#lastSeen,
+        notify: this.options.notifyOnMissing,
+      };
+      store
+        .write(async (tx) => tx.emit({ type: 'worker.missing', ...facts }))
+        .catch((error: unknown) => log.error(`could not report ${this.name} as missing`, error));
+    });
+  }
+
+  #endQuarantine(): void {
+    this.#quarantine?.cancel();
+    this.#quarantine = undefined;
+    this.#around.onChange(this);
+  }
+
+  async #save(values: Partial<WorkerRecord>): Promise<void> {
+    this.#record = await this.#around.store.write((tx) => {
+      tx.emit({ type: 'worker.updated', workerId: this.id });
+      return tx.saveWorker(this.name, values);
+    });
+    this.#around.onChange(this);
+  }
+
+  #saveSoon(values: Partial<WorkerRecord>): void {
+    this.#record = { ...this.#record, ...values };
+    this.#save(values).catch((error: unknown) =>
+      this.#around.log.error(`could not store ${this.name}`, error),
+    );
+  }
+}
+
+function describe({ builderName, buildNumber }: WorkerUse): string {
+  return buildNumber === null
+    ? `a new build of ${builderName}`
+    : `build #${buildNumber} of ${builderName}`;
+}

@@ -1,0 +1,29 @@
+import { token } from '../plugin/mod.ts';
+
+/** The agent as one file, which runs with Node alone. */
+export interface AgentProgram {
+  /** Where the master serves the file to anyone, relative to its address. */
+  readonly route: string;
+  /**
+   * The file's absolute path on this machine. Its name must keep the ending `.cjs`.
+   *
+   * @example
+   * spawn('node', [await agent.path(), '--master', url, '--name', name, '--basedir', folder]);
+   */
+  path(): Promise<string>;
+}
+
+/** The agent as one file. */
+export const AgentProgram = token<AgentProgram>('agent-program');
+
+/** The door that agents come in by. A component that starts an agent needs it to be open. */
+export interface Hub {
+  /** The `--master` of an agent on this machine. */
+  readonly localUrl: string;
+}
+
+/** The door that agents come in by. */
+export const Hub = token<Hub>('hub');
+
+/** The source behind `millwright/sdk/protocol`, for a plugin that bundles an agent. */
+export const PROTOCOL_SOURCE = new URL('../protocol/mod.ts', import.meta.url);

@@ -1,0 +1,46 @@
+import type { Environment } from 'millwright/sdk/protocol';
+
+export type Variables = Readonly<Record<string, string>>;
+
+const LOOKS_SECRET = /TOKEN|SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|(^|_)(API)?KEY$|(^|_)PASS$/i;
+const PASSWORD_IN_URL = /(:\/\/[^\s:/@]*:)[^\s/]+@/g;
+
+let own: Variables | undefined;
+
+/** The agent's variables. They are read once, since `process.env` is slow. */
+export function ownEnvironment(): Variables {
+  own ??= Object.fromEntries(Object.entries(process.env).map(([name, it]) => [name, it ?? '']));
+  return own;
+}
+
+/** Applies a command's changes to the agent's variables. */
+export function mergeEnvironment(
+  inherited: Variables,
+  changes: Environment,
+  platform: string = process.platform,
+): Variables {
+  const isWindows = platform === 'win32';
+  const keyOf = (name: string): string => (isWindows ? name.toUpperCase() : name);
+  const before = new Map(Object.entries(inherited).map((entry) => [keyOf(entry[0]), entry]));
+  const after = new Map(before);
+  const lookUp = (name: string): string => before.get(keyOf(name))?.[1] ?? '';
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null) {
+      after.delete(keyOf(name));
+      continue;
+    }
+    const parts = [value].flat().map((it) => it.replace(/\$\{(\w+)\}/g, (_, used) => lookUp(used)));
+    if (keyOf(name) === 'PYTHONPATH' && lookUp(name) !== '') parts.push(lookUp(name));
+    after.set(keyOf(name), [name, parts.join(isWindows ? ';' : ':')]);
+  }
+  return Object.fromEntries(after.values());
+}
+
+/**
+ * A variable's value as a log may show it. The master cannot name the credentials that the agent
+ * has inherited, and a local worker inherits the master's own, so these go by their looks.
+ */
+export function shownValue(name: string, value: string): string {
+  if (value === '' || ownEnvironment()[name] !== value) return value;
+  return LOOKS_SECRET.test(name) ? '<hidden>' : value.replace(PASSWORD_IN_URL, '$1<hidden>@');
+}

@@ -57,6 +57,10 @@ export const events = defineService({
         const loop = following.run().finally(() => loops.delete(loop));
         loops.add(loop);
       },
+      async caughtUp() {
+        const last = await lastEventId(database.reader);
+        await Promise.all([...followings.values()].map((following) => following.reach(last)));
+      },
     };
     return { api, stop: async () => void (await Promise.all(loops)) };
   },

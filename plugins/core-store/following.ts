@@ -30,6 +30,7 @@ export class Following<Type extends keyof StoredEvents = keyof StoredEvents> {
   readonly #around: Surroundings;
   readonly #signal: AbortSignal;
   #wakening = deferred<void>();
+  #moved = deferred<void>();
   /** Events up to `id` count only if they are of the types that it followed by then. */
   #earlier: { id: number; types: readonly string[] } = { id: 0, types: [] };
 
@@ -55,6 +56,14 @@ export class Following<Type extends keyof StoredEvents = keyof StoredEvents> {
 
   wake(): void {
     this.#wakening.resolve();
+  }
+
+  /** Resolves once it has dealt with every event up to this one, or has ended. */
+  async reach(eventId: number): Promise<void> {
+    this.wake();
+    while (this.position < eventId && !this.#signal.aborted) {
+      await abortable(this.#moved.promise, this.#signal).catch(() => {});
+    }
   }
 
   /** Ends when the signal aborts. */
@@ -99,6 +108,8 @@ export class Following<Type extends keyof StoredEvents = keyof StoredEvents> {
     }
     this.position = eventId;
     if (events.length > 0) this.follower.committed?.();
+    this.#moved.resolve();
+    this.#moved = deferred();
     return hasMore;
   }
 }

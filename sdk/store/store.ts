@@ -65,6 +65,8 @@ export interface Events {
     follower: Follower<Type>,
     signal: AbortSignal,
   ): Promise<void>;
+  /** Resolves when every follower has dealt with the events so far, so a test can see what it left undone. */
+  caughtUp(): Promise<void>;
 }
 
 /** The event log. */

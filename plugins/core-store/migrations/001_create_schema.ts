@@ -101,7 +101,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
   buildsets(table) {
     table.text('reason').notNullable();
     table.string('scheduler');
-    table.text('external_id');
+    table.text('external_id').index();
     long(table, 'properties').notNullable();
     flag(table, 'untrusted');
     table.double('submitted_at').notNullable();

@@ -37,6 +37,8 @@ export interface Schedulers {
   register(entry: SchedulerEntry): Promise<LiveScheduler>;
   get(nameOrId: string | number): LiveScheduler | undefined;
   list(): readonly LiveScheduler[];
+  /** Resolves when those that are active here have dealt with all events and alarms so far. */
+  caughtUp(): Promise<void>;
 }
 
 /** The schedulers. */

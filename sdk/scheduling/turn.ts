@@ -4,9 +4,9 @@ import type { NewBuildset, NewSourceStamp, Reader } from '../store/mod.ts';
 /** What to build. The scheduler's options supply all that is left out. */
 export interface BuildWish
   extends Partial<Omit<NewBuildset, 'builderIds' | 'sourceStamps' | 'changeIds' | 'scheduler'>> {
-  /** Each codebase is built at the newest of its changes. */
+  /** A codebase with no source stamp is built at the newest of its changes. */
   readonly changes?: readonly Change[];
-  /** For codebases with no change. What one leaves out comes from the `codebases` option. */
+  /** At most one for each codebase. What one leaves out comes from the `codebases` option. */
   readonly sourceStamps?: readonly NewSourceStamp[];
   /** In place of the `builderNames` option. */
   readonly builderNames?: readonly string[];

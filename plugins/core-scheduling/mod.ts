@@ -1,0 +1,4 @@
+import { definePlugin } from 'millwright/sdk';
+import { schedulers } from './schedulers.ts';
+
+export default definePlugin({ services: [schedulers] });

@@ -1,0 +1,6 @@
+import { definePlugin } from 'millwright/sdk';
+import { Triggerable } from './triggerable.ts';
+
+export { Triggerable };
+
+export default definePlugin({ components: [Triggerable] });

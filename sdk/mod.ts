@@ -2,8 +2,10 @@
 
 export * from './changes/mod.ts';
 export * from './client/mod.ts';
+export * from './commit_mail/mod.ts';
 export * from './engine/mod.ts';
 export * from './forcing/mod.ts';
+export * from './hooks/mod.ts';
 export * from './http/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';

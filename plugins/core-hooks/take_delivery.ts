@@ -1,0 +1,69 @@
+import { createHash } from 'node:crypto';
+import {
+  type Changes,
+  checkPayload,
+  type Delivery,
+  fingerprint,
+  fitChange,
+  type Hook,
+  HttpError,
+  type IncomingChange,
+  incomingChangeSchema,
+  type Self,
+  z,
+} from 'millwright/sdk';
+
+interface Taker {
+  readonly self: Self<unknown>;
+  readonly hook: Hook;
+  readonly changes: Changes;
+}
+
+/** Verifies a delivery, reads it, stores its changes, and only then returns the answer's text. */
+export async function takeDelivery(delivery: Delivery, taker: Taker): Promise<string> {
+  const { self, hook, changes } = taker;
+  /** The cause goes to the log alone: it may name a secret or a path. */
+  const unavailable = (what: string, error: unknown): HttpError => {
+    self.log.error(what, error);
+    return new HttpError(503, `the master ${what}. Its log says why; send this again later.`);
+  };
+  const isVerified = await (async () => hook.verify === undefined || hook.verify(delivery))().catch(
+    (error: unknown) => {
+      throw unavailable('cannot verify the sender', error);
+    },
+  );
+  if (!isVerified) throw new HttpError(401, 'the signature or secret is missing or wrong');
+  const outcome = await hook.receive(delivery);
+  if (typeof outcome === 'string') return `no change found: ${outcome}`;
+  if (outcome.length === 0) return 'no change found';
+  const keyed = withKeys(outcome, delivery, taker);
+  const ids = await changes.add(keyed).catch((error: unknown) => {
+    // A change that can never be stored is the sender's mistake.
+    checkPayload(z.object({ changes: z.array(incomingChangeSchema) }), {
+      changes: keyed.map(fitChange),
+    });
+    throw unavailable('cannot store the changes', error);
+  });
+  const known = outcome.length - ids.length;
+  // Scripts that were written for Buildbot look for these very words.
+  return `${outcome.length} change found${known > 0 ? ` (${known} stored already)` : ''}`;
+}
+
+function withKeys(
+  changes: readonly IncomingChange[],
+  delivery: Delivery,
+  { self, hook }: Taker,
+): IncomingChange[] {
+  const id = hook.idOf?.(delivery) ?? null;
+  const digest =
+    id === null
+      ? undefined
+      : createHash('sha256')
+          .update(JSON.stringify([id, String(delivery.query)]))
+          .update(delivery.body)
+          .digest('base64url');
+  return changes.map((change, index) => {
+    const key = change.key === undefined ? digest && `${digest}:${index}` : fingerprint(change.key);
+    return key === undefined ? change : { ...change, key: `hook:${self.name}:${key}` };
+  });
+}

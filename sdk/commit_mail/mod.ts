@@ -1,0 +1,1 @@
+export * from './define_mail_parser.ts';

@@ -1,0 +1,4 @@
+import { definePlugin } from 'millwright/sdk';
+import { sendchange } from './sendchange.ts';
+
+export default definePlugin({ commands: [sendchange] });

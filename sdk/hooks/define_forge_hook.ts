@@ -12,7 +12,7 @@ import {
   withDeadline,
 } from '../plugin/mod.ts';
 import { renderable, Secrets } from '../render/mod.ts';
-import { defineHook, type HookOptions, type HookOutcome } from './define_hook.ts';
+import { defineHook, type HookInput, type HookOutcome } from './define_hook.ts';
 import type { Delivery } from './delivery.ts';
 
 /** The options that the hooks of all forges have. Extend it with a forge's own. */
@@ -65,7 +65,7 @@ export function defineForgeHook<Schema extends typeof forgeHookOptions>({
   verify,
   receive,
   ...basics
-}: ForgeHookInput<Schema>): Factory<z.input<Schema> & Partial<HookOptions>> {
+}: ForgeHookInput<Schema>): Factory<HookInput<Schema>> {
   return defineHook({
     ...basics,
     needs: { secrets: Secrets, clock: Clock, site: Site },

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { IncomingChange } from '../changes/mod.ts';
-import { withOptions } from '../changes/with_options.ts';
+import { type WithOptions, withOptions } from '../changes/with_options.ts';
 import {
   type ComponentBasics,
   defineComponent,
@@ -47,6 +47,11 @@ export const HookKind = defineKind('hook');
 /** The options that every hook has. */
 export type HookOptions = z.output<ReturnType<typeof hookOptions>>;
 
+/** The options of a hook as they are written: its own, and those that every hook has. */
+export type HookInput<Schema extends z.ZodObject> = z.input<
+  WithOptions<Schema, ReturnType<typeof hookOptions>>
+>;
+
 function hookOptions(route: string) {
   return z.object({
     name: z
@@ -89,11 +94,12 @@ export function defineHook<
   /** The default of the option `name`. */
   readonly route: string;
   create(self: Self<z.output<Schema>>, needs: Provided<Wanted>): Hook;
-}): Factory<z.input<Schema> & Partial<HookOptions>> {
-  return defineComponent({
+}): Factory<HookInput<Schema>> {
+  const options = withOptions(basics.options, hookOptions(route));
+  return defineComponent<typeof options, Wanted, { hooks: typeof Hooks }>({
     ...basics,
     kind: HookKind,
-    options: withOptions(basics.options, hookOptions(route)),
+    options,
     kindNeeds: { hooks: Hooks },
     create: (self, needs, { hooks }) => ({ start: () => hooks.serve(self, create(self, needs)) }),
   });

@@ -40,9 +40,20 @@ export interface ComponentSpec {
   readonly [option: string]: unknown;
 }
 
+/**
+ * zod types `z.object({})` as an object that may have no key at all, which would also forbid the
+ * options that a kind adds to it. This drops that ban where there are such options.
+ */
+type Given<Input> = [keyof Named<Input>] extends [never] ? Input : Named<Input>;
+type Named<Input> = {
+  [Key in keyof Input as [Input[Key]] extends [never] ? never : Key]: Input[Key];
+};
+
 /** Makes `{ type, ...options }`, with the options' types checked. */
 export type Factory<Input> = ((
-  ...options: Record<never, never> extends Input ? [options?: Input] : [options: Input]
+  ...options: Record<never, never> extends Input
+    ? [options?: Given<Input>]
+    : [options: Given<Input>]
 ) => ComponentSpec) & { readonly definition: ComponentDefinition };
 
 /** What every `define…` function takes. */

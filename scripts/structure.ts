@@ -74,6 +74,7 @@ function objectionTo(
       target.startsWith(`${home}/`) ||
       (home === 'kernel' && target === 'sdk/plugin/mod.ts') ||
       (file.startsWith('sdk/testing/') && target === 'kernel/mod.ts') ||
+      (home === 'test' && target.startsWith('bench/')) ||
       (isTest(file) && target.startsWith('test/test_support/'));
     if (!isAllowed) return `that lies outside ${home}`;
     const leavesItsPart = file.startsWith('sdk/plugin/') && !target.startsWith('sdk/plugin/');

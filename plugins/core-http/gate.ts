@@ -20,7 +20,7 @@ export class Gate {
 
   /** Lets a request or an upgrade through to its handler, and says whose it is. */
   async admit(request: IncomingMessage, access: Access): Promise<Caller | undefined> {
-    const caller = this.#tokens.callerOf(request.headers.authorization ?? '');
+    const caller = await this.#tokens.callerOf(request.headers.authorization ?? '');
     return access === 'public' || access === 'read' ? caller : demand(caller, access, 'this');
   }
 

@@ -3,7 +3,16 @@ import { readFileSync, statSync } from 'node:fs';
 import { request } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { deferred, defineComponent, Http, HttpError, ServiceKind, Site, z } from 'millwright/sdk';
+import {
+  deferred,
+  defineComponent,
+  defineSecretsProvider,
+  Http,
+  HttpError,
+  ServiceKind,
+  Site,
+  z,
+} from 'millwright/sdk';
 import { configErrors, freePort, startMaster, TEST_TOKEN } from 'millwright/sdk/testing';
 import { expect, onTestFinished, test } from 'vitest';
 
@@ -56,6 +65,22 @@ test('a write needs a token whose role is high enough', async () => {
   expect(await status(bearer('developer-t'))).toBe(200);
   expect(http.authorize(tokens[1], { action: 'stop', builder: 'b' }).name).toBe('developer');
   expect(() => http.authorize(tokens[1], { action: 'controlWorker' })).toThrow('role admin');
+});
+
+test('a token may be a secret, and one that is missing lets nobody in', async () => {
+  const Vault = defineSecretsProvider({
+    type: 'TestVault',
+    options: z.object({}),
+    create: () => (name) => ({ ci: 'from-the-vault' })[name],
+  });
+  const grant = (name) => ({ name, role: 'admin', token: { type: 'Secret', name } });
+  const { master, add } = await serve();
+  const www = { auth: { tokens: [grant('ci'), grant('lost')] } };
+  await master.reconfigure({ www, secretsProviders: [Vault()] });
+  add('/x', { access: 'admin' });
+  expect((await master.fetch('/x', { headers: bearer('from-the-vault') })).status).toBe(200);
+  expect((await master.fetch('/x', { headers: bearer(TEST_TOKEN) })).status).toBe(401);
+  expect(master.log.join()).toContain('the token of lost is not accepted');
 });
 
 test('two tokens may not be the same', async () => {

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { getRequestListener } from '@hono/node-server';
-import { defineService, Host, Http, ROLES, Site, z } from 'millwright/sdk';
+import { defineService, Host, Http, ROLES, renderable, Secrets, Site, z } from 'millwright/sdk';
 import { Gate } from './gate.ts';
 import { generatedToken } from './generated_token.ts';
 import { Port } from './port.ts';
@@ -15,13 +15,13 @@ const KEEP_ALIVE_MS = 65_000;
 
 const grant = z.strictObject({
   name: z.string().min(1).max(200).describe('Recorded as who forced or stopped a build.'),
-  token: z.string().trim().min(1).max(4096),
+  token: renderable(z.string().trim().min(1).max(4096)),
   role: z.enum(ROLES),
 });
 
 export const http = defineService({
   provides: Http,
-  needs: { host: Host, site: Site },
+  needs: { host: Host, secrets: Secrets, site: Site },
   settings: {
     'www.host': z.string().min(1).default('127.0.0.1').describe('The address to listen on.'),
     'www.port': z.int().min(0).max(65_535).default(8010).describe('0 picks a free port.'),
@@ -37,8 +37,10 @@ export const http = defineService({
       report(['www', 'auth', 'tokens', index, 'token'], `is the same as that of tokens[${first}]`);
     }
   },
-  create(self, { host, site }) {
-    const tokens = new Tokens();
+  create(self, { host, secrets, site }) {
+    const tokens = new Tokens(self, secrets);
+    let inForce: readonly Grant[] = [];
+    host.onSettled(() => tokens.replace(inForce), self.signal);
     const gate = new Gate(tokens);
     const readiness = new Readiness(host, self.signal);
     const router = new Router(gate, readiness, self.log);
@@ -70,7 +72,7 @@ export const http = defineService({
         site.listeningAt(port.url);
         self.log.info(`listening on ${port.url}`);
       }
-      tokens.replace(await grants());
+      inForce = await grants();
     }
 
     return {

@@ -72,6 +72,7 @@ export class Router {
       params: req.param(),
       caller,
       remoteAddress: incoming.socket.remoteAddress ?? '',
+      hangUp: () => incoming.socket.destroy(),
     });
     if (method === 'HEAD') await response.body?.cancel();
     return response;

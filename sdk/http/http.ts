@@ -45,6 +45,8 @@ export interface RouteContext {
   readonly caller: Caller | undefined;
   /** The address of the connection's other end, which may be a proxy. */
   readonly remoteAddress: string;
+  /** Cuts the connection, as for a reader of an endless response who has stopped reading. */
+  hangUp(): void;
 }
 
 /** Something that the master serves. */

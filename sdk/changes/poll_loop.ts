@@ -80,7 +80,9 @@ export function pollLoop(
       source.setProblem();
       return hasMore;
     } catch (error) {
-      await withDeadline(clock, CLEARING_UP, 'the poll', () => polling).catch(() => {});
+      if (ending.signal.aborted) {
+        await withDeadline(clock, CLEARING_UP, 'the poll', () => polling).catch(() => {});
+      }
       failures++;
       if (!active.aborted) source.setProblem(`cannot poll: ${detailsOf(error)}`);
       return false;

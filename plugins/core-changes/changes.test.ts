@@ -163,13 +163,13 @@ test('polls never overlap, and those asked for meanwhile are one', async () => {
 test('backs off from failures, and keeps its position while its changes are refused', async () => {
   let isBroken = true;
   const { Poller, polls } = scriptedPoller(() => isBroken && { changes: [{ author: 7 }] });
-  const { master, clock } = await start({ changeSources: [Poller({ pollInterval: 10 })] });
-  for (const delay of [10, 20, 40, 80, 160, 160]) {
+  const { master, clock } = await start({ changeSources: [Poller({ pollInterval: 11 })] });
+  for (const delay of [11, 22, 44, 88, 176, 176]) {
     await clock.timerSet(delay);
     isBroken = polls.length < 6;
     await clock.advance(delay);
   }
-  await clock.timerSet(10);
+  await clock.timerSet(11);
   expect(await master.store.find('changes')).toMatchObject([{ revision: '1' }]);
   expect(master.log.filter((line) => /cannot poll|works again/.test(line))).toHaveLength(2);
 });

@@ -1,0 +1,114 @@
+import iconv from 'iconv-lite';
+import {
+  callback,
+  definePoller,
+  Host,
+  type IncomingChange,
+  type Poll,
+  renderable,
+  Secrets,
+  splitByBranch,
+  splitFileOption,
+  z,
+} from 'millwright/sdk';
+import { connect } from './connect.ts';
+import type { P4Record } from './parse_marshal.ts';
+
+const p4SourceOptions = z.object({
+  p4Base: z
+    .string()
+    .regex(/^\/\/[^@#*]*$/, 'expected a depot path such as //depot/project/')
+    .transform((path) => path.replace(/\/?(\.\.\.)?$/, '/'))
+    .prefault('//'),
+  p4Port: z.string().min(1).optional().describe('The server, as `host:port`.'),
+  p4User: z.string().min(1).optional(),
+  p4Passwd: renderable(z.string().optional()),
+  useTickets: z.boolean().default(false).describe('Log in with the password at each poll.'),
+  p4Bin: z.string().min(1).default('p4'),
+  splitFile: splitFileOption,
+  histMax: z
+    .int()
+    .positive()
+    .max(1000)
+    .default(100)
+    .describe('How many changelists are read at a time.'),
+  encoding: z
+    .string()
+    .refine((name): boolean => iconv.encodingExists(name), 'is no known encoding')
+    .default('utf-8'),
+  revlink:
+    callback<(branch: string | null, revision: string) => string | Promise<string>>().optional(),
+  resolveWho: callback<(who: string) => string | Promise<string>>()
+    .optional()
+    .describe('Turns `user@workspace` into the author.'),
+});
+
+/**
+ * Polls a Perforce depot.
+ *
+ * @example
+ * P4Source({ p4Port: 'ssl:perforce.example.org:1666', p4Base: '//depot/rig/' });
+ */
+export const P4Source = definePoller({
+  type: 'P4Source',
+  options: p4SourceOptions,
+  needs: { host: Host, secrets: Secrets },
+  position: z.int(),
+  identify: ({ p4Port = '', p4Base }) => `P4Source:${p4Port}:${p4Base}`,
+  checkConfig({ useTickets, p4Passwd }, report) {
+    if (useTickets && p4Passwd === undefined) report(['useTickets'], 'needs p4Passwd');
+  },
+  async poll(poll, { host, secrets }) {
+    const { options, position, signal } = poll;
+    const password = await secrets.render(options.p4Passwd);
+    const p4 = await connect({ ...options, password, cwd: host.basedir, signal });
+    const submitted = async (...args: string[]): Promise<number[]> =>
+      (await p4('changes', '-s', 'submitted', ...args)).map((it) => Number(it.get('change')));
+    const [newest = 0] = await submitted('-m', '1', `${options.p4Base}...`);
+    if (position === undefined || newest <= position)
+      return { changes: [], position: position ?? newest };
+
+    const all = await submitted(`${options.p4Base}...@${position + 1},@${newest}`);
+    const numbers = all.sort((a, b) => a - b).slice(0, options.histMax);
+    const changes: IncomingChange[] = [];
+    for (const record of numbers.length > 0
+      ? await p4('describe', '-s', ...numbers.map(String))
+      : []) {
+      changes.push(...(await changesOf(record, poll)));
+    }
+    return { changes, position: numbers.at(-1) ?? newest, more: numbers.length < all.length };
+  },
+});
+
+async function changesOf(
+  record: P4Record,
+  poll: Poll<z.output<typeof p4SourceOptions>, number>,
+): Promise<IncomingChange[]> {
+  const { p4Base, splitFile, revlink, resolveWho = String } = poll.options;
+  // The server may not mind the case of a path, and it escapes `@`, `#`, `*` and `%`.
+  const paths = [...record]
+    .filter(
+      ([key, path]) =>
+        /^depotFile\d+$/.test(key) && path.toLowerCase().startsWith(p4Base.toLowerCase()),
+    )
+    .map(([, path]) => path.slice(p4Base.length).replace(/%(40|23|2A|25)/g, decodeURIComponent));
+  const revision = record.get('change') ?? '';
+  const author = await poll.call('resolveWho', () =>
+    resolveWho(`${record.get('user')}@${record.get('client')}`),
+  );
+  const changes: IncomingChange[] = [];
+  for (const place of await splitByBranch(paths, splitFile, poll)) {
+    changes.push({
+      ...place,
+      repository: place.repository ?? p4Base,
+      revision,
+      author,
+      comments: record.get('desc')?.trimEnd(),
+      when: Number(record.get('time')),
+      revlink:
+        revlink && (await poll.call('revlink', () => revlink(place.branch ?? null, revision))),
+      source: 'p4',
+    });
+  }
+  return changes;
+}

@@ -1,0 +1,108 @@
+import {
+  type ChangeSource,
+  check,
+  fitChange,
+  formatProblem,
+  incomingChangeSchema,
+  messageOf,
+  type Secrets,
+  UserError,
+} from 'millwright/sdk';
+import { changeOf } from './change_of.ts';
+import { eventSchema, type GerritEvent } from './event.ts';
+import { loggedEvents } from './logged_events.ts';
+import type { GerritOptions } from './options.ts';
+import type { Server } from './server.ts';
+import { splitLines } from './split_lines.ts';
+
+const LONGEST_EVENT = 4 * 2 ** 20;
+/** Events come in nearly the order of their times. Keys keep an overlap from counting twice. */
+const OVERLAP = 60;
+
+/** Follows one connection to its end. The position is the time up to which no event is missing. */
+export async function follow(
+  source: ChangeSource<GerritOptions>,
+  {
+    server,
+    secrets,
+    signal,
+  }: { readonly server: Server; readonly secrets: Secrets; readonly signal: AbortSignal },
+): Promise<void> {
+  const { options, log } = source;
+  const stored = await source.position();
+  let position = typeof stored === 'number' ? stored : Math.floor(source.clock.now());
+  if (stored === undefined) await source.add([], position);
+  let state: 'connecting' | 'behind' | 'live' = 'connecting';
+
+  function eventsIn(lines: readonly (string | null)[]): GerritEvent[] {
+    return lines.flatMap((line) => {
+      try {
+        if (line === null) throw new UserError(`it is longer than ${LONGEST_EVENT} bytes`);
+        if (line.trim() === '') return [];
+        const checked = check(eventSchema, JSON.parse(line));
+        if (checked.ok) return [checked.value];
+        throw new UserError(checked.problems.slice(0, 3).map(formatProblem).join('; '));
+      } catch (error) {
+        log.warn(`ignored an event: ${messageOf(error)}`);
+        return [];
+      }
+    });
+  }
+
+  async function filesOf({ change, patchSet }: GerritEvent): Promise<string[]> {
+    if (!options.getFiles || change === undefined || patchSet === undefined) return [];
+    return server.filesOf(change.number, patchSet.number).catch((error: unknown) => {
+      signal.throwIfAborted();
+      log.warn(`${patchSet.ref} is stored without its files: ${messageOf(error)}`);
+      return [];
+    });
+  }
+
+  async function take(event: GerritEvent): Promise<void> {
+    if (event.type === 'dropped-output')
+      throw new UserError('Gerrit dropped events, as they were read too slowly');
+    const change = changeOf(event, options);
+    const checked = change && check(incomingChangeSchema, fitChange(change));
+    if (checked?.ok === false)
+      log.warn(`ignored an event: ${checked.problems.map(formatProblem).join('; ')}`);
+    const changes = checked?.ok ? [{ ...checked.value, files: await filesOf(event) }] : [];
+    const reached = state === 'live' ? (event.eventCreatedOn ?? 0) - OVERLAP : 0;
+    if (changes.length === 0 && reached < position + OVERLAP) return;
+    position = Math.max(position, reached);
+    await source.add(changes, position);
+  }
+
+  async function catchUp(): Promise<void> {
+    if (options.httpUrl !== undefined) {
+      const eventLog = { url: options.httpUrl, auth: await secrets.render(options.httpAuth) };
+      const linesOfLog = splitLines(LONGEST_EVENT);
+      for await (const bytes of loggedEvents(eventLog, position, signal)) {
+        for (const event of eventsIn(linesOfLog(bytes))) {
+          if ((event.eventCreatedOn ?? 0) >= position) await take(event);
+        }
+      }
+    } else if (options.handledEvents.includes('patchset-created')) {
+      for (const event of await server.patchSetsSince(position)) await take(event);
+    }
+  }
+
+  const linesOfStream = splitLines(LONGEST_EVENT);
+  await server.stream(async (bytes) => {
+    // The stream is open by now, and waits, so nothing falls between the two.
+    if (state === 'connecting') {
+      state = 'behind';
+      try {
+        await catchUp();
+        state = 'live';
+        source.setProblem();
+        log.info('follows the events');
+      } catch (error) {
+        signal.throwIfAborted();
+        source.setProblem(
+          `follows the events, but cannot get those that it missed: ${messageOf(error)}`,
+        );
+      }
+    }
+    for (const event of eventsIn(linesOfStream(bytes))) await take(event);
+  });
+}

@@ -52,8 +52,8 @@ export interface LockClaim {
 export interface LockTicket {
   /** Takes the locks if the claim may have them now, and says whether it holds them. */
   tryAcquire(): boolean;
-  /** Who stands in its way: `lock "db" is held by build #4 of test`. */
-  explain(): string;
+  /** Who stands in its way, if anyone: `lock "db" is held by build #4 of test`. */
+  obstacle(): string | undefined;
   /** Set when it can never have the locks: a cycle of waits, or a count above the limit. */
   readonly impossible: string | undefined;
   /** Gives up the locks, or the place in the line. It may be called twice. */
@@ -67,6 +67,8 @@ export interface Locks {
    * calling or `impossible` was set.
    */
   enqueue(claim: LockClaim, onTurn: () => void): LockTicket;
+  /** Who would stand in the way of a claim that joined the line now. */
+  obstacle(claim: LockClaim): string | undefined;
   /** Takes locks whatever their limits, for a build that held them before the master restarted. */
   restore(claim: LockClaim): LockTicket;
 }

@@ -22,6 +22,8 @@ export interface Assignment {
   readonly worker: LiveWorker;
   /** The builder's locks, acquired. The runner releases them, whatever happens. */
   readonly locks?: { readonly uses: readonly LockUse[]; readonly ticket: LockTicket };
+  /** Why it can never run. Its build ends at once, as an exception that says this. */
+  readonly doom?: string;
 }
 
 /** How far a running build has come. */

@@ -129,6 +129,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     id(table, 'collapsed_into_id').index();
     table.index(['buildset_id', 'complete']);
     table.index(['builder_id']);
+    table.index(['waited_for', 'complete', 'claimed', 'builder_id']);
     table.index(['collapse_key', 'builder_id', 'complete', 'claimed']);
   },
   builds(table) {

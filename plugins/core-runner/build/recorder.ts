@@ -1,0 +1,118 @@
+import { backOff, StoreUnavailable, sleep, type Transaction } from 'millwright/sdk';
+import type { Engine } from '../engine.ts';
+
+/** Seconds that a change may wait for others to share its commit. */
+const LONGEST_DELAY = 0.1;
+/** Characters of output that are worth a commit of their own. */
+const ENOUGH_OUTPUT = 512 * 1024;
+
+/**
+ * A write that may be tried several times. What it returns, if that is a function, is called once
+ * the write is committed.
+ */
+export type Write = (tx: Transaction) => Promise<unknown>;
+
+/** Never settles. Code that awaits it goes no further, and does not run its `finally` blocks. */
+export function forever(): Promise<never> {
+  return new Promise(() => {});
+}
+
+/** Commits, and tries again for as long as the database is unavailable. */
+export async function writePatiently<Value>(
+  engine: Engine,
+  work: (tx: Transaction) => Promise<Value>,
+): Promise<Value> {
+  for (let failures = 1; ; failures++) {
+    try {
+      return await engine.store.write(work);
+    } catch (error) {
+      if (!(error instanceof StoreUnavailable)) throw error;
+      await sleep(
+        engine.clock,
+        backOff(failures, { first: 0.25, longest: 5 }),
+        engine.host.stopping,
+      );
+    }
+  }
+}
+
+/**
+ * Stores what happens in one build, in order. Each commit holds everything up to some moment, so the
+ * database always has a state that the build really was in.
+ */
+export class Recorder {
+  /** Adds the writes for what the running step has changed. It is called before each commit. */
+  collect: (() => void) | undefined;
+  readonly #engine: Engine;
+  readonly #onBroken: (error: unknown) => void;
+  #writes: (Write | Promise<Write>)[] = [];
+  #waitingOutput = 0;
+  #last: Promise<void> = Promise.resolve();
+  #next: Promise<void> | undefined;
+  #cancelTimer: (() => void) | undefined;
+  #isClosed = false;
+
+  constructor(engine: Engine, onBroken: (error: unknown) => void) {
+    this.#engine = engine;
+    this.#onBroken = onBroken;
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  add(write: Write | Promise<Write>): void {
+    if (!this.#isClosed) this.#writes.push(write);
+  }
+
+  /** Makes sure of a commit before long. */
+  flushSoon(moreOutput = 0): void {
+    if (this.#isClosed) return;
+    this.#waitingOutput += moreOutput;
+    if (this.#waitingOutput >= ENOUGH_OUTPUT) void this.flush();
+    else this.#cancelTimer ??= this.#engine.clock.after(LONGEST_DELAY, () => void this.flush());
+  }
+
+  /** Resolves when all that has happened so far is committed, and never if it cannot be. */
+  flush(): Promise<void> {
+    return this.#isClosed ? forever() : this.#commitNext().catch(forever);
+  }
+
+  /** Commits what has happened so far, and nothing after it. */
+  async close(): Promise<void> {
+    if (!this.#isClosed) this.collect?.();
+    this.collect = undefined;
+    this.#isClosed = true;
+    await this.#commitNext().catch(() => {});
+  }
+
+  #commitNext(): Promise<void> {
+    this.#next ??= this.#last.then(() => {
+      this.#next = undefined;
+      return this.#commit();
+    });
+    this.#last = this.#next;
+    return this.#next;
+  }
+
+  async #commit(): Promise<void> {
+    try {
+      this.collect?.();
+      this.#cancelTimer?.();
+      this.#cancelTimer = undefined;
+      this.#waitingOutput = 0;
+      const writes = await Promise.all(this.#writes.splice(0));
+      if (writes.length === 0) return;
+      const answers = await writePatiently(this.#engine, async (tx) => {
+        const all: unknown[] = [];
+        for (const write of writes) all.push(await write(tx));
+        return all;
+      });
+      for (const answer of answers) if (typeof answer === 'function') answer();
+    } catch (error) {
+      this.#isClosed = true;
+      this.#onBroken(error);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,226 @@
+import {
+  type Assignment,
+  type Build,
+  type Connection,
+  changesOfBuild,
+  defineService,
+  type LiveWorker,
+  type LockTicket,
+  onAbort,
+  RESULT_NAMES,
+  RETRY,
+  Runner,
+  sourceStampsOf,
+  type WorkerUse,
+} from 'millwright/sdk';
+import { BuildFacts } from './build/build_facts.ts';
+import { BuildRun, commandPrefixOf, type History, lockClaimOf } from './build/build_run.ts';
+import {
+  type BuildCheckpoint,
+  checkpointOfBuild,
+  checkpointOfStep,
+  FORMAT,
+} from './build/checkpoints.ts';
+import { initialProperties } from './build/initial_properties.ts';
+import { jobOf } from './build/job_of.ts';
+import { type Engine, NEEDS, SETTINGS } from './engine.ts';
+import {
+  assignmentFor,
+  planOf,
+  readUnfinished,
+  retryUnfinished,
+  type Unfinished,
+} from './unfinished.ts';
+
+/** A worker whose builds end as `retry` this many times in a row goes into quarantine. */
+const RETRIES_BEFORE_QUARANTINE = 3;
+
+export const runner = defineService({
+  provides: Runner,
+  needs: NEEDS,
+  settings: SETTINGS,
+  create(self, needs) {
+    const { store, host, workers, locks, site, clock } = needs;
+    const engine: Engine = {
+      ...needs,
+      log: self.log,
+      get settings() {
+        return self.options;
+      },
+    };
+    const runs = new Map<number, BuildRun>();
+    const runsOn = new Map<string, Set<BuildRun>>();
+    const swept = new WeakSet<Connection>();
+    const retriesInARow = new Map<string, number>();
+    let unfinished: Unfinished[] = [];
+    let suspended: Promise<unknown> | undefined;
+
+    /** `letGo` frees the worker and the locks. */
+    function enrol(assignment: Assignment, build: Build, letGo: () => void): BuildRun {
+      const { builder, worker } = assignment;
+      const run = new BuildRun(engine, assignment, build, ({ result }) => {
+        runs.delete(build.id);
+        runsOn.get(worker.name)?.delete(run);
+        const seconds = (clock.now() - build.startedAt).toFixed(1);
+        self.log.info(
+          `${builder.name} #${build.number}: ${RESULT_NAMES[result]} after ${seconds} s`,
+        );
+        const retries = result === RETRY ? (retriesInARow.get(worker.name) ?? 0) + 1 : 0;
+        retriesInARow.set(worker.name, retries);
+        if (retries >= RETRIES_BEFORE_QUARANTINE) worker.quarantine();
+        if (retries === 0) worker.resetQuarantine();
+        letGo();
+      });
+      runs.set(build.id, run);
+      runsOn.set(worker.name, (runsOn.get(worker.name) ?? new Set()).add(run));
+      return run;
+    }
+
+    function workerChanged({ name, connection }: LiveWorker): void {
+      if (host.stopping.aborted) return;
+      const own = [...(runsOn.get(name) ?? [])];
+      if (connection !== undefined && !swept.has(connection)) {
+        swept.add(connection);
+        connection.releaseAllBut(own.map(({ id }) => commandPrefixOf(engine, id)));
+      }
+      for (const run of own) run.link.workerChanged();
+    }
+
+    /** Takes the build's worker and locks now, and returns what starts it. */
+    function reclaim(found: Unfinished): () => void {
+      const { build, steps } = found;
+      const assignment = assignmentFor(engine, found);
+      if (typeof assignment === 'string') {
+        const failed = (error: unknown): void =>
+          self.log.error(`could not end build ${build.id}`, error);
+        return () => void retryUnfinished(engine, found, assignment).catch(failed);
+      }
+      const { builder, worker } = assignment;
+      const restore = (uses: BuildCheckpoint['locks'] = []): LockTicket | undefined =>
+        uses.length > 0 ? locks.restore(lockClaimOf(assignment, build, uses)) : undefined;
+      const open = steps.find(({ complete }) => !complete);
+      const ticket = restore(checkpointOfBuild(build).locks);
+      const history: History = { steps, stepTicket: open && restore(checkpointOfStep(open).locks) };
+      const vacate = worker.occupy({ builderName: builder.name, buildNumber: build.number });
+      const run = enrol(assignment, build, () => {
+        history.stepTicket?.release();
+        ticket?.release();
+        vacate();
+      });
+      self.log.info(`${builder.name} #${build.number}: going on, on ${worker.name}`);
+      return () => run.start(history);
+    }
+
+    async function start(given: Assignment): Promise<Build | undefined> {
+      const { job, builder, worker } = given;
+      const use: WorkerUse = { builderName: builder.name, buildNumber: null };
+      const vacate = worker.occupy(use);
+      const letGo = (): void => {
+        given.locks?.ticket.release();
+        vacate();
+      };
+      const preparesWorker = worker.onDemand !== undefined;
+      const spoolId = preparesWorker ? undefined : worker.connection?.spoolId;
+      const checkpoint: BuildCheckpoint = {
+        format: FORMAT,
+        plan: planOf(builder),
+        locks: given.locks?.uses ?? [],
+        preparesWorker,
+        secrets: [],
+        ...(typeof spoolId === 'string' && { spoolId }),
+      };
+      let run: BuildRun | undefined;
+      try {
+        const { known } = initialProperties(given, self.options);
+        const started = await store.write(async (tx) => {
+          const build = await tx.startBuild({
+            requestId: job.request.id,
+            workerId: worker.id,
+            summary: 'building',
+            checkpoint,
+            properties: (number) => ({ ...known, buildnumber: [number, 'Build'] }),
+          });
+          // Collapsed requests bring their changes, and only those that have changes collapse with such.
+          return (
+            build && {
+              build,
+              changes: job.changes.length > 0 ? await changesOfBuild(tx, build.id) : [],
+            }
+          );
+        });
+        // If the master is stopping, its next start finds the build and runs it.
+        if (started === undefined || host.stopping.aborted) return started?.build;
+        const { build, changes } = started;
+        use.buildNumber = build.number;
+        self.log.info(
+          `${builder.name} #${build.number}: started on ${worker.name}, ${site.buildUrl(build)}`,
+        );
+        run = enrol({ ...given, job: { ...job, changes } }, build, letGo);
+        run.start({ steps: [] });
+        return build;
+      } finally {
+        if (run === undefined) letGo();
+      }
+    }
+
+    const api: Runner = {
+      start,
+      jobOf: (request) => jobOf(store, request),
+      async preview(assignment) {
+        const { job, builder, worker } = assignment;
+        const { known, unrendered } = initialProperties(assignment, self.options);
+        const identity = {
+          id: null,
+          number: null,
+          builderName: builder.name,
+          workerName: worker.name,
+        };
+        const facts = new BuildFacts(identity, job, known, engine);
+        await facts.renderProperties(unrendered);
+        return facts.context;
+      },
+      async contextOf(build) {
+        const [buildset, builder, worker, sourceStamps, changes] = await Promise.all([
+          store.get('buildsets', build.buildsetId),
+          store.get('builders', build.builderId),
+          store.get('workers', build.workerId),
+          sourceStampsOf(store, build.buildsetId),
+          changesOfBuild(store, build.id),
+        ]);
+        if (buildset === undefined) throw new Error(`build ${build.id} has lost its buildset`);
+        const { id, number, properties } = build;
+        const identity = {
+          id,
+          number,
+          builderName: builder?.name ?? '',
+          workerName: worker?.name ?? null,
+        };
+        return new BuildFacts(identity, { buildset, sourceStamps, changes }, properties, engine)
+          .context;
+      },
+      stop: async (buildId, reason) => (await runs.get(buildId)?.stop(reason)) ?? false,
+      running: () => [...runs.values()],
+    };
+
+    const suspendAll = (): Promise<unknown> => {
+      suspended ??= Promise.all([...runs.values()].map((run) => run.suspend()));
+      return suspended;
+    };
+
+    return {
+      api,
+      async start() {
+        unfinished = await readUnfinished(store);
+        onAbort(host.stopping, suspendAll);
+      },
+      ready() {
+        // Every lock and worker is taken before any build moves, or the queue looks at them.
+        const starts = unfinished.splice(0).map(reclaim);
+        workers.onChange(workerChanged, self.signal);
+        for (const worker of workers.list()) workerChanged(worker);
+        for (const begin of starts) begin();
+      },
+      stop: async () => void (await suspendAll()),
+    };
+  },
+});

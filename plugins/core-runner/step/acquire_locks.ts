@@ -1,0 +1,31 @@
+import {
+  abortable,
+  deferred,
+  type LockClaim,
+  type Locks,
+  type LockTicket,
+  UserError,
+} from 'millwright/sdk';
+
+/** Waits for locks. `onWait` is called if they are not free at once. */
+export async function acquireLocks(
+  locks: Locks,
+  claim: LockClaim,
+  signal: AbortSignal,
+  onWait: () => void,
+): Promise<LockTicket> {
+  let turn = deferred<void>();
+  const ticket = locks.enqueue(claim, () => turn.resolve());
+  try {
+    while (!ticket.tryAcquire()) {
+      if (ticket.impossible !== undefined) throw new UserError(ticket.impossible);
+      onWait();
+      await abortable(turn.promise, signal);
+      turn = deferred();
+    }
+    return ticket;
+  } catch (error) {
+    ticket.release();
+    throw error;
+  }
+}

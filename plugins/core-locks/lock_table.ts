@@ -1,0 +1,130 @@
+import type { Builders, LockClaim, Locks, LockTicket } from 'millwright/sdk';
+import { conflictOf, type Entry, entryFor, familyOf } from './entry.ts';
+import { deadlockedWaiters, stuckWaiters } from './stuck.ts';
+
+const MOST_NAMED = 5;
+
+interface Waiter {
+  onTurn(): void;
+  giveUp(why: string): void;
+}
+
+/** Who holds which locks, and who waits for them. */
+export class LockTable implements Locks {
+  readonly #limitsOf: Builders['lockLimits'];
+  readonly #holders = new Set<Entry>();
+  /** In the order of arrival. */
+  readonly #waiters = new Map<Entry, Waiter>();
+  #isReviewDue = false;
+
+  constructor(limitsOf: Builders['lockLimits']) {
+    this.#limitsOf = limitsOf;
+  }
+
+  enqueue(claim: LockClaim, onTurn: () => void): LockTicket {
+    const entry = entryFor(claim, this.#limitsOf);
+    const ticket = this.#ticketFor(entry);
+    const giveUp = (why: string): void => {
+      ticket.impossible = why;
+      this.#waiters.delete(entry);
+      onTurn();
+    };
+    this.#waiters.set(entry, { onTurn, giveUp });
+    this.review();
+    return ticket;
+  }
+
+  restore(claim: LockClaim): LockTicket {
+    const entry = entryFor(claim, this.#limitsOf);
+    this.#holders.add(entry);
+    return this.#ticketFor(entry);
+  }
+
+  obstacle(claim: LockClaim): string | undefined {
+    return this.#obstacleTo(entryFor(claim, this.#limitsOf));
+  }
+
+  /** Soon finds the waiters that can go on, and those that never can. */
+  review(): void {
+    if (this.#isReviewDue || this.#waiters.size === 0) return;
+    this.#isReviewDue = true;
+    queueMicrotask(() => {
+      this.#isReviewDue = false;
+      this.#refuseTheHopeless();
+      for (const [entry, { onTurn }] of [...this.#waiters]) if (this.#mayHave(entry)) onTurn();
+    });
+  }
+
+  #ticketFor(entry: Entry): LockTicket & { impossible: string | undefined } {
+    return {
+      impossible: undefined,
+      obstacle: () => (this.#holders.has(entry) ? undefined : this.#obstacleTo(entry)),
+      tryAcquire: () => {
+        if (this.#waiters.has(entry) && this.#mayHave(entry)) {
+          this.#waiters.delete(entry);
+          this.#holders.add(entry);
+          this.review();
+        }
+        return this.#holders.has(entry);
+      },
+      release: () => {
+        if (this.#holders.delete(entry) || this.#waiters.delete(entry)) this.review();
+      },
+    };
+  }
+
+  #mayHave(entry: Entry): boolean {
+    if ([...entry.wants.values()].some((want) => !want.isExclusive && want.count > want.limit()))
+      return false;
+    if (conflictOf(entry, this.#holders) !== undefined) return false;
+    const line = { [Symbol.iterator]: () => this.#waiters.keys() };
+    if (conflictOf(entry, this.#holders, line) === undefined) return true;
+    // It goes ahead of those in front of it only if they are, in the end, waiting for it.
+    return (
+      this.#holdsAny(entry) &&
+      stuckWaiters(this.#holders, new Set([...line, entry]), { inOrder: true }).has(entry)
+    );
+  }
+
+  #holdsAny(entry: Entry): boolean {
+    const family = familyOf(entry);
+    return [...this.#holders].some(({ claim }) => family.includes(claim.requestId));
+  }
+
+  #refuseTheHopeless(): void {
+    for (const [entry, { giveUp }] of [...this.#waiters]) {
+      const want = [...entry.wants.values()].find((it) => !it.isExclusive && it.count > it.limit());
+      if (want)
+        giveUp(`it asks for ${want.count} of ${want.label}, whose maxCount is ${want.limit()}`);
+    }
+    for (;;) {
+      const owners = new Set([...this.#holders].map(({ claim }) => claim.requestId));
+      const suspects = [...this.#waiters.keys()].filter((it) =>
+        familyOf(it).some((id) => owners.has(id)),
+      );
+      const circle = deadlockedWaiters(this.#holders, suspects);
+      const newest = circle.at(-1);
+      if (newest === undefined) return;
+      const waits = circle.map((entry) => {
+        const awaited = entry.claim.awaitedBy.length > 0 ? ', which its parent waits for,' : '';
+        return `${entry.claim.describe()}${awaited} waits, as ${this.#obstacleTo(entry)}`;
+      });
+      this.#waiters.get(newest)?.giveUp(`deadlock: ${waits.slice(-MOST_NAMED).join('; ')}`);
+    }
+  }
+
+  #obstacleTo(entry: Entry): string | undefined {
+    if (this.#mayHave(entry)) return undefined;
+    const line = [...this.#waiters.keys()];
+    const held = conflictOf(entry, this.#holders);
+    const key = held ?? conflictOf(entry, this.#holders, line);
+    if (key === undefined) return 'it asks for more of a lock than its maxCount';
+    const inFront = line.includes(entry) ? line.slice(0, line.indexOf(entry)) : line;
+    const names = (held === undefined ? inFront : [...this.#holders])
+      .filter(({ wants }) => wants.has(key))
+      .map(({ claim }) => claim.describe());
+    const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';
+    const verb = held === undefined ? 'is promised first to' : 'is held by';
+    return `${entry.wants.get(key)?.label} ${verb} ${names.slice(0, MOST_NAMED).join(', ')}${more}`;
+  }
+}

@@ -1,0 +1,136 @@
+import { type Build, defineService, type Event, Queue, SKIPPED } from 'millwright/sdk';
+import { Collapser } from './collapser.ts';
+import { Dispatcher } from './dispatcher.ts';
+import { endedParents, orphansOf } from './orphans.ts';
+import { rebuild } from './rebuild.ts';
+import { NEEDS, SETTINGS, type Surroundings } from './surroundings.ts';
+import { waitReasons } from './wait_reasons.ts';
+
+export const queue = defineService({
+  provides: Queue,
+  needs: NEEDS,
+  settings: SETTINGS,
+  create(self, needs) {
+    const { store, events, host, runner, builders, workers } = needs;
+    const { signal, log } = self;
+    const around: Surroundings = { ...needs, self };
+    const dispatcher = new Dispatcher(around, stopIfDrained);
+    const collapser = new Collapser(around);
+    const changedBuilders = new Set<number>();
+
+    function stopIfDrained(): void {
+      if (!dispatcher.isDraining || dispatcher.isStarting || host.stopping.aborted) return;
+      if (runner.running().length === 0) host.stop('all builds have finished');
+    }
+
+    function setDraining(isDraining: boolean): void {
+      if (dispatcher.isDraining === isDraining) return;
+      dispatcher.isDraining = isDraining;
+      const count = runner.running().length;
+      log.info(
+        isDraining
+          ? `shutting down when the running builds (${count}) have finished`
+          : 'no longer shutting down',
+      );
+      dispatcher.rewindAll();
+      // Whoever asked gets an answer before the master goes.
+      setImmediate(stopIfDrained);
+    }
+
+    async function cancelOrphansOf(parent: Pick<Build, 'id' | 'result'>): Promise<void> {
+      const orphans = await orphansOf(store, parent);
+      await Promise.all(
+        orphans.map((id) => api.cancel(id, 'the build that triggered it has ended')),
+      );
+    }
+
+    async function collapsed(requestId: number): Promise<void> {
+      // The request that took its place may have inherited a higher priority.
+      const request = await store.get('requests', requestId);
+      if (request !== undefined && request.priority !== 0)
+        dispatcher.lineOf(request.builderId)?.rewind();
+    }
+
+    function inBackground(what: string, work: Promise<unknown>): void {
+      work.catch(
+        (error: unknown) => host.stopping.aborted || log.error(`could not ${what}`, error),
+      );
+    }
+
+    function onEvent(event: Event): void {
+      if (event.type === 'request.new' || event.type === 'request.unclaimed') {
+        dispatcher.lineOf(event.builderId)?.arrived(event.requestId);
+        if (event.type === 'request.new') collapser.arrived(event.builderId, event.requestId);
+      } else if (event.type === 'request.complete' && event.buildId === null) {
+        dispatcher.lineOf(event.builderId)?.left(event.requestId);
+        if (event.result === SKIPPED) inBackground('read a request', collapsed(event.requestId));
+      } else if (event.type === 'build.finished') {
+        inBackground(
+          'cancel triggered builds',
+          cancelOrphansOf({ id: event.buildId, result: event.result }),
+        );
+        if (dispatcher.isDraining) setImmediate(stopIfDrained);
+      }
+    }
+
+    const api: Queue = {
+      async waitReasons(requestId) {
+        const request = await store.get('requests', requestId);
+        return request === undefined ? [] : waitReasons(around, dispatcher, request);
+      },
+      async cancel(requestId, reason) {
+        // Between the two tries, a build may have ended as `retry` and put its request back.
+        for (let tries = 0; tries < 2; tries++) {
+          if (await store.write((tx) => tx.cancelRequest(requestId))) return true;
+          const builds = await store.find('builds', {
+            where: { requestId },
+            order: ['-id'],
+            limit: 1,
+          });
+          for (const { id } of builds) if (await runner.stop(id, reason)) return true;
+        }
+        return false;
+      },
+      async setPriority(requestId, priority) {
+        const request = await store.write(async (tx) =>
+          (await tx.setRequestPriority(requestId, priority))
+            ? tx.get('requests', requestId)
+            : undefined,
+        );
+        if (request !== undefined) dispatcher.lineOf(request.builderId)?.rewind();
+        return request !== undefined;
+      },
+      rebuild: (buildId, by) => rebuild(store, buildId, by),
+      get draining() {
+        return dispatcher.isDraining;
+      },
+      drain: () => setDraining(true),
+      cancelDrain: () => setDraining(false),
+    };
+
+    return {
+      api,
+      start() {
+        for (const { id } of builders.list()) changedBuilders.add(id);
+        events.subscribe(onEvent, signal);
+        builders.onChange((id) => changedBuilders.add(id), signal);
+        workers.onChange((worker) => host.isSettled() && dispatcher.workerChanged(worker), signal);
+        host.onControl('drain', () => api.drain(), signal);
+        host.onSettled(takeConfiguration, signal);
+      },
+      async ready() {
+        takeConfiguration();
+        await Promise.all((await endedParents(store)).map(cancelOrphansOf));
+      },
+      stop: () => dispatcher.dispose(),
+    };
+
+    /** What changed while the configuration was unsettled is looked at only now. */
+    function takeConfiguration(): void {
+      for (const id of changedBuilders) dispatcher.builderChanged(id);
+      changedBuilders.clear();
+      for (const worker of workers.list()) dispatcher.workerChanged(worker);
+      dispatcher.kick();
+    }
+  },
+});

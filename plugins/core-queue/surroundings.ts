@@ -1,0 +1,50 @@
+import {
+  Builders,
+  type BuilderView,
+  Clock,
+  callback,
+  collapseRequestsSchema,
+  Events,
+  Host,
+  Locks,
+  type Provided,
+  Runner,
+  type Self,
+  type SettingValues,
+  Site,
+  Store,
+  Workers,
+} from 'millwright/sdk';
+
+/** A builder that has both a request and a free worker. */
+export interface WaitingBuilder extends BuilderView {
+  /** The request that it would look at next. */
+  readonly next: { readonly id: number; readonly priority: number; readonly submittedAt: number };
+}
+
+type Order = readonly Pick<WaitingBuilder, 'name'>[];
+
+export const NEEDS = {
+  store: Store,
+  events: Events,
+  clock: Clock,
+  host: Host,
+  site: Site,
+  workers: Workers,
+  builders: Builders,
+  locks: Locks,
+  runner: Runner,
+};
+
+export const SETTINGS = {
+  collapseRequests: collapseRequestsSchema.default(true),
+  prioritizeBuilders: callback<(builders: WaitingBuilder[]) => Order | Promise<Order>>().optional(),
+};
+
+/** All that the queue draws on. */
+export interface Surroundings extends Provided<typeof NEEDS> {
+  readonly self: Self<SettingValues<typeof SETTINGS>>;
+}
+
+/** The requests that wait. */
+export const WAITING = { complete: false, claimed: false } as const;

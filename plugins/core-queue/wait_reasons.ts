@@ -1,0 +1,75 @@
+import { type BuildRequest, type LiveBuilder, Unrendered, type WaitReason } from 'millwright/sdk';
+import type { Dispatcher } from './dispatcher.ts';
+import type { Surroundings } from './surroundings.ts';
+
+const MOST_OF_ONE_KIND = 10;
+
+/** Why a request has not started, as things stand now. */
+export function waitReasons(
+  around: Surroundings,
+  dispatcher: Dispatcher,
+  request: BuildRequest,
+): WaitReason[] {
+  if (request.complete) return [];
+  if (request.claimed) return startingWorker(around, request);
+  const builder = around.builders.get(request.builderId);
+  if (builder === undefined)
+    return [{ kind: 'no-builder', message: 'its builder is no longer configured' }];
+  if (dispatcher.trouble !== undefined) return [{ kind: 'error', message: dispatcher.trouble }];
+  if (dispatcher.isDraining && !request.waitedFor) {
+    return [{ kind: 'shutdown', message: 'the master is shutting down, and starts no new builds' }];
+  }
+
+  const obstacles = [...new Set(builder.workerNames)].map((name) =>
+    around.workers.get(name)?.obstacle(builder.name),
+  );
+  const ofWorkers = obstacles.flatMap((obstacle) => obstacle ?? []);
+  if (ofWorkers.length === obstacles.length)
+    return shortened([...ofWorkers, ...heldLocks(around, builder, request)]);
+
+  const line = dispatcher.lineOf(builder.id);
+  const own = (line?.reasons.get(request.id) ?? line?.commonReasons ?? []).flatMap(
+    (reason) => reason() ?? [],
+  );
+  const queued: WaitReason = {
+    kind: 'queued',
+    message: 'a worker is free, and the queue is about to look at it',
+  };
+  return shortened(own.length > 0 ? [...own, ...ofWorkers] : [queued]);
+}
+
+function startingWorker({ runner, workers }: Surroundings, request: BuildRequest): WaitReason[] {
+  const name = runner.running().find(({ requestId }) => requestId === request.id)?.workerName;
+  const worker = name === undefined ? undefined : workers.get(name);
+  const isStarting = worker?.onDemand !== undefined && worker.connection === undefined;
+  return isStarting ? [{ kind: 'worker-starting', message: `worker ${name} is starting` }] : [];
+}
+
+/** The master locks that it would find taken, were a worker free. */
+function heldLocks(
+  { locks }: Surroundings,
+  builder: LiveBuilder,
+  request: BuildRequest,
+): WaitReason[] {
+  if (builder.locks instanceof Unrendered) return [];
+  const uses = builder.locks.filter(({ type }) => type === 'MasterLock');
+  const message = locks.obstacle({
+    requestId: request.id,
+    awaitedBy: [],
+    workerName: '',
+    uses,
+    describe: () => '',
+  });
+  return message?.includes(' is held by ') ? [{ kind: 'lock', message }] : [];
+}
+
+function shortened(reasons: readonly WaitReason[]): WaitReason[] {
+  const distinct = [...new Map(reasons.map((reason) => [reason.message, reason])).values()];
+  return [...new Set(distinct.map(({ kind }) => kind))].flatMap((kind) => {
+    const alike = distinct.filter((reason) => reason.kind === kind);
+    const left = alike.splice(MOST_OF_ONE_KIND).length;
+    return left === 0
+      ? alike
+      : [...alike, { kind, message: `and likewise for ${left} more workers` }];
+  });
+}

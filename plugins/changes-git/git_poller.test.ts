@@ -198,6 +198,32 @@ test('recovers from locks that a killed git left, and from a damaged mirror', as
   expect(await news()).toEqual([['main', second]]);
 });
 
+test('polls a shallow clone', async () => {
+  const { url, path, commit, run } = gitRepository();
+  commit({ a: '1' });
+  commit({ a: '2' });
+  const clone = join(path, '../shallow');
+  run('clone', '--depth=1', `file://${url}`, clone);
+  const { poll, master } = await startPoller(
+    GitPoller({ repoUrl: clone, branches: true, buildPushesWithNoCommits: true }),
+  );
+  const revisions = [commit({ a: '3' }), commit({ a: '4' })];
+  run('-C', clone, 'pull');
+  expect((await poll()).map(({ revision }) => revision)).toEqual(revisions);
+  run('-C', clone, 'branch', 'oldest', 'HEAD~2');
+  expect(await poll()).toMatchObject([{ branch: 'oldest' }]);
+  expect(master.log.join()).not.toContain('warn');
+});
+
+test('polls a repository with SHA-256 names', async () => {
+  const { path, run } = gitRepository();
+  const repoUrl = join(path, '../wide');
+  run('init', '--object-format=sha256', repoUrl);
+  const { poll } = await startPoller(GitPoller({ repoUrl }));
+  run('-C', repoUrl, 'commit', '--allow-empty', '--message=One');
+  expect(await poll()).toMatchObject([{ revision: run('-C', repoUrl, 'rev-parse', 'HEAD') }]);
+});
+
 test('a function in branches that throws is reported', async () => {
   const { problem } = await watch({ branches: (ref) => ref.nope() });
   expect(await problem()).toContain('the function in branches failed for refs/heads/main');

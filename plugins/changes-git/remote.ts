@@ -62,7 +62,16 @@ export class Remote {
     const command = [
       `--git-dir=${mirror.path}`,
       ...['-c', 'gc.autoDetach=false', '-c', 'maintenance.autoDetach=false'],
-      ...['fetch', '--quiet', '--no-tags', '--no-recurse-submodules', '--stdin', '--', this.#url],
+      ...[
+        'fetch',
+        '--quiet',
+        '--no-tags',
+        '--no-recurse-submodules',
+        '--update-shallow',
+        '--stdin',
+        '--',
+        this.#url,
+      ],
     ];
     await this.#git(command, refs.map((ref) => `${refspecFor(ref)}\n`).join(''));
   }

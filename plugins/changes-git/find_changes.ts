@@ -68,8 +68,8 @@ export async function findChanges(
       continue;
     }
     if (tip !== old && types.get(tip) === 'commit') {
-      for (const { isRoot, when, ...commit } of await newCommits(ref, tip, old)) {
-        changes.push({ ...commit, branch: branchOf(ref), ...(options.useTimestamps && { when }) });
+      for (const { isRoot, ...commit } of await newCommits(ref, tip, old)) {
+        changes.push({ ...commit, branch: branchOf(ref) });
       }
     }
     if (!ref.startsWith('refs/tags/')) seen.add(tip);

@@ -21,10 +21,6 @@ export const gitPollerOptions = sshOptions.extend({
     .boolean()
     .default(false)
     .describe('Make a change when a branch is created at, or moved to, a commit already seen.'),
-  useTimestamps: z
-    .boolean()
-    .default(true)
-    .describe('Date a change by its commit, not by the poll.'),
   maxCommits: z
     .int()
     .positive()

@@ -30,10 +30,6 @@ export const HgPoller = definePoller({
       .describe('By default `default`, unless there are bookmarks.'),
     branch: name.optional().describe('The one branch to watch.'),
     bookmarks: z.array(name).default([]),
-    useTimestamps: z
-      .boolean()
-      .default(true)
-      .describe('Date a change by its commit, not by the poll.'),
     maxCommits: z
       .int()
       .positive()
@@ -110,7 +106,7 @@ export const HgPoller = definePoller({
           author: user,
           comments: desc,
           files,
-          when: options.useTimestamps ? date[0] : undefined,
+          when: date[0],
           revlink: revlink && (await call('revlink', () => revlink(branch, revision))),
           source: 'hg',
         });

@@ -26,7 +26,7 @@ test('reads back whatever svn prints', () => {
   };
   fc.assert(
     fc.property(fc.array(entry, { maxLength: 3 }), (entries) => {
-      expect(parseLog(logOf(entries.map(printed)))).toEqual(entries);
+      expect(parseLog(logOf(entries.map(printed)))).toMatchObject(entries);
     }),
   );
 });

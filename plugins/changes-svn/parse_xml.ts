@@ -33,6 +33,7 @@ const path = z.object({ '#text': z.string(), action: z.string(), kind: z.string(
 const entry = z.object({
   revision,
   author: z.string().default(''),
+  date: z.string().default(''),
   msg: z.string().default(''),
   paths: emptyOr(z.object({ path: z.array(path) })),
 });
@@ -43,6 +44,8 @@ const log = z.object({ log: emptyOr(z.object({ logentry: z.array(entry) })) });
 export interface LogEntry {
   readonly revision: number;
   readonly author: string;
+  /** NaN for a revision whose date was removed. */
+  readonly when: number;
   readonly comments: string;
   readonly paths: readonly { readonly path: string; readonly isDeleted: boolean }[];
 }
@@ -63,9 +66,10 @@ export function parseInfo(xml: Buffer): { uuid: string; head: number; prefix: st
 
 /** Reads `svn log --xml --verbose`. */
 export function parseLog(xml: Buffer): LogEntry[] {
-  return (parse(log, xml).log?.logentry ?? []).map(({ revision, author, msg, paths }) => ({
+  return (parse(log, xml).log?.logentry ?? []).map(({ revision, author, date, msg, paths }) => ({
     revision,
     author,
+    when: Date.parse(date) / 1000,
     comments: msg.trimEnd(),
     paths: (paths?.path ?? []).map((it) => ({
       path: it.kind === 'dir' ? it['#text'].replace(/\/?$/, '/') : it['#text'],

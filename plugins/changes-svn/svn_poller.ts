@@ -81,7 +81,7 @@ function encoded(url: string): string {
 }
 
 async function changesOf(
-  { revision, author, comments, paths }: LogEntry,
+  { revision, author, when, comments, paths }: LogEntry,
   prefix: string,
   poll: Poll<z.output<typeof svnPollerOptions>, unknown>,
 ): Promise<IncomingChange[]> {
@@ -106,6 +106,7 @@ async function changesOf(
       files: files.map((file) => file.replace(/\/$/, '')),
       revision: String(revision),
       author: author || 'unknown',
+      when,
       comments,
       revlink: revlinkTmpl?.replaceAll('%s', String(revision)),
       source: 'svn',

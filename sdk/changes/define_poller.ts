@@ -29,6 +29,10 @@ const everyPoller = z.object({
     ])
     .optional()
     .describe('A text, or a function of the change.'),
+  useTimestamps: z
+    .boolean()
+    .default(true)
+    .describe('Date a change by its commit, not by the poll.'),
   pollInterval: z
     .number()
     .positive()
@@ -72,8 +76,8 @@ export interface PollerInput<Schema extends z.ZodObject, Wanted extends Needs, P
 
 /**
  * Defines a change source that asks for changes at intervals. Each also has the options `name`,
- * `project`, `category`, `codebase`, `pollInterval`, `pollAtLaunch`, `pollRandomDelayMin`,
- * `pollRandomDelayMax` and `pollTimeout`.
+ * `project`, `category`, `codebase`, `useTimestamps`, `pollInterval`, `pollAtLaunch`,
+ * `pollRandomDelayMin`, `pollRandomDelayMax` and `pollTimeout`.
  *
  * @example
  * export const ReleasePoller = definePoller({
@@ -129,13 +133,14 @@ export function definePoller<
 
 async function labelled(
   found: IncomingChange,
-  { project, codebase, category }: z.output<typeof everyPoller>,
+  { project, codebase, category, useTimestamps }: z.output<typeof everyPoller>,
   { call }: Pick<ChangeSource<unknown>, 'call'>,
 ): Promise<IncomingChange> {
   const change = {
     ...found,
     project: found.project ?? project,
     codebase: found.codebase ?? codebase,
+    when: useTimestamps ? found.when : undefined,
   };
   change.category ??=
     typeof category === 'function' ? await call('category', () => category(change)) : category;

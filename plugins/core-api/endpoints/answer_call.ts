@@ -1,0 +1,93 @@
+import {
+  check,
+  decodeText,
+  formatProblem,
+  HttpError,
+  InvalidForm,
+  type Json,
+  messageOf,
+  type RouteContext,
+  StoreUnavailable,
+  suggest,
+  UserError,
+  z,
+} from 'millwright/sdk';
+import type { Services } from '../needs.ts';
+import type { Actions, Call } from './endpoint.ts';
+import { json } from './responses.ts';
+
+const CODES = { parse: -32700, request: -32600, method: -32601, params: -32602, internal: -32603 };
+
+class RpcError extends HttpError {
+  readonly code: number;
+
+  constructor(code: number, message: string) {
+    super(400, message);
+    this.code = code;
+  }
+}
+
+const envelope = z.object({
+  jsonrpc: z.literal('2.0'),
+  method: z.string().max(100),
+  id: z.union([z.string(), z.number(), z.null()]).default(null),
+  params: z.record(z.string(), z.unknown()).default({}),
+});
+
+/** Answers a JSON-RPC 2.0 call, and writes to the master's log who did what. */
+export async function answerCall(
+  request: Request,
+  { params: path, caller }: RouteContext,
+  { byName, find }: Actions,
+  services: Services,
+): Promise<Response> {
+  let id: Json = null;
+  try {
+    const sent = checked(envelope, await bodyOf(request), CODES.request);
+    id = sent.id;
+    const method = Object.hasOwn(byName, sent.method) ? byName[sent.method] : undefined;
+    if (method === undefined) {
+      const names = Object.keys(byName);
+      const hint = suggest(sent.method, names) || ` There are: ${names.join(', ')}.`;
+      throw new RpcError(CODES.method, `no method is named ${JSON.stringify(sent.method)}.${hint}`);
+    }
+    const params = checked(method.params, sent.params, CODES.params);
+    const call: Call = { services, authorize: (it) => services.http.authorize(caller, it).name };
+    const result = await method.run(await find(path, services), params, call);
+    const target = new URL(request.url).pathname.replace(/^\/api\/\w+\//, '');
+    services.log.info(`${caller?.name}: ${sent.method} ${target}`);
+    return json({ jsonrpc: '2.0', id, result });
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    const { status, ...described } = describe(error);
+    return json({ jsonrpc: '2.0', id, error: described }, status);
+  }
+}
+
+async function bodyOf(request: Request): Promise<unknown> {
+  // A form on another site cannot send this type.
+  if (!/^application\/json\s*(;|$)/i.test(request.headers.get('content-type') ?? '')) {
+    throw new RpcError(CODES.request, 'Invalid content-type (use application/json)');
+  }
+  try {
+    return JSON.parse(decodeText(new Uint8Array(await request.arrayBuffer())));
+  } catch (error) {
+    throw new RpcError(CODES.parse, `JSON parse error: ${messageOf(error)}`);
+  }
+}
+
+function checked<Value>(schema: z.ZodType<Value>, value: unknown, code: number): Value {
+  const outcome = check(schema, value);
+  if (outcome.ok) return outcome.value;
+  throw new RpcError(code, outcome.problems.slice(0, 10).map(formatProblem).join('; '));
+}
+
+function describe(error: UserError): { status: number; code: number; message: Json } {
+  const { message } = error;
+  // Buildbot's clients look for a form's errors, by field, in place of the message.
+  if (error instanceof InvalidForm)
+    return { status: 400, code: CODES.params, message: error.errors };
+  if (error instanceof StoreUnavailable) return { status: 503, code: CODES.internal, message };
+  const code = error instanceof RpcError ? error.code : CODES.request;
+  return { status: error instanceof HttpError ? error.status : 409, code, message };
+}

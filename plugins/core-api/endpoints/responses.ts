@@ -1,0 +1,36 @@
+const JSON_TYPE = { 'content-type': 'application/json; charset=utf-8' };
+const UNCACHED = { 'cache-control': 'no-cache' };
+
+/** An answer up to this many characters is sent whole, with its length. */
+const READ_AHEAD = 64 * 1024;
+
+export function json(value: unknown, status = 200): Response {
+  return new Response(JSON.stringify(value), { status, headers: { ...JSON_TYPE, ...UNCACHED } });
+}
+
+/**
+ * Sends text as fast as the client takes it, and makes no more meanwhile. A throw near the start
+ * still becomes an error status; a later one cuts the connection.
+ */
+export async function streamed(
+  pieces: AsyncGenerator<string>,
+  described: Readonly<Record<string, string>> = JSON_TYPE,
+): Promise<Response> {
+  const headers = { ...described, ...UNCACHED };
+  let start = '';
+  while (start.length < READ_AHEAD) {
+    const { done, value } = await pieces.next();
+    if (done) return new Response(start, { headers });
+    start += value;
+  }
+  const body = new ReadableStream<Uint8Array>({
+    start: (controller) => controller.enqueue(Buffer.from(start)),
+    async pull(controller) {
+      const { done, value } = await pieces.next();
+      if (done) controller.close();
+      else controller.enqueue(Buffer.from(value));
+    },
+    cancel: async () => void (await pieces.return(undefined)),
+  });
+  return new Response(body, { headers });
+}

@@ -1,0 +1,90 @@
+import type { ChangeSourceRecord, LiveBuilder } from 'millwright/sdk';
+import type { Services } from '../needs.ts';
+import { passes } from '../query/filter.ts';
+import { Resource } from '../query/resource.ts';
+import { derived, type Field, typeOf } from '../query/shape.ts';
+import { FLAG, INTEGER, listOf, OBJECT, objectOf, orNull, TEXT } from '../query/value_types.ts';
+
+export const masters = new Resource('masters', 'master', (column) => ({
+  masterid: column.plain('id', INTEGER),
+  name: column.plain('name', TEXT),
+  active: column.plain('active', FLAG),
+  last_active: column.time('lastActive'),
+}));
+
+export const idsOf = (things: readonly { readonly id: number }[]): number[] =>
+  things.map(({ id }) => id);
+
+export const builders = new Resource('builders', 'builder', (column) => ({
+  builderid: column.plain('id', INTEGER),
+  name: column.plain('name', TEXT),
+  masterids: {
+    ...derived(listOf(INTEGER), ({ id }, { builders, store }) =>
+      builders.get(id) ? [store.masterId] : [],
+    ),
+    where: (filter, { builders, store }) => ({
+      id: { in: passes([store.masterId], filter) ? idsOf(builders.list()) : [] },
+    }),
+  },
+  description: column.plain('description', orNull(TEXT)),
+  description_format: column.constant(orNull(TEXT), null),
+  description_html: column.constant(orNull(TEXT), null),
+  projectid: column.constant(orNull(INTEGER), null),
+  tags: column.plain('tags', listOf(TEXT)),
+}));
+
+/** The builders of the configuration that can use a worker, if that is still configured. */
+export function buildersOn(workerName: string, services: Services): readonly LiveBuilder[] {
+  return services.workers.get(workerName) ? services.builders.onWorker(workerName) : [];
+}
+
+export const workers = new Resource('workers', 'worker', (column) => ({
+  workerid: column.plain('id', INTEGER),
+  name: column.plain('name', TEXT),
+  connected_to: derived(listOf(objectOf({ masterid: INTEGER })), ({ name }, { workers, store }) =>
+    workers.get(name)?.connection ? [{ masterid: store.masterId }] : [],
+  ),
+  configured_on: derived(
+    listOf(objectOf({ builderid: INTEGER, masterid: INTEGER })),
+    ({ name }, view) =>
+      buildersOn(name, view).map(({ id }) => ({ builderid: id, masterid: view.store.masterId })),
+  ),
+  workerinfo: derived(OBJECT, ({ info }) => ({
+    admin: null,
+    host: null,
+    access_uri: null,
+    version: null,
+    ...info,
+  })),
+  paused: column.plain('paused', FLAG),
+  pause_reason: column.plain('pauseReason', orNull(TEXT)),
+  graceful: column.plain('graceful', FLAG),
+  on_demand: derived(FLAG, ({ name }, view) => view.workers.get(name)?.onDemand !== undefined),
+  max_builds: derived(
+    orNull(INTEGER),
+    ({ name }, view) => view.workers.get(name)?.options.maxBuilds ?? null,
+  ),
+}));
+
+const master: Field<Pick<ChangeSourceRecord, 'masterId'>> = {
+  type: orNull(typeOf(masters)),
+  async values(records, view) {
+    const ids = records.map(({ masterId }) => masterId);
+    const found = await masters.load(ids, view);
+    return ids.map((id) => found.get(id) ?? null);
+  },
+};
+
+export const schedulers = new Resource('schedulers', 'scheduler', (column) => ({
+  schedulerid: column.plain('id', INTEGER),
+  name: column.plain('name', TEXT),
+  enabled: column.plain('enabled', FLAG),
+  master,
+  type: derived(orNull(TEXT), ({ id }, view) => view.schedulers.get(id)?.type ?? null),
+}));
+
+export const changeSources = new Resource('changeSources', 'changesource', (column) => ({
+  changesourceid: column.plain('id', INTEGER),
+  name: column.plain('name', TEXT),
+  master,
+}));

@@ -1,4 +1,5 @@
 import type { Change, SourceStamp } from '../model/mod.ts';
+import type { Subquery, Where } from './query.ts';
 import type { Reader } from './reader.ts';
 
 /** The source stamps of a buildset, one for each codebase. */
@@ -23,4 +24,21 @@ export function changesOfBuild(reader: Reader, buildId: number): Promise<Change[
   return reader.find('changes', {
     where: { id: { in: { from: 'buildChanges', select: 'changeId', where: { buildId } } } },
   });
+}
+
+/**
+ * The test for builds that have a source stamp on one of some branches. With none, all pass.
+ *
+ * @example
+ * await store.find('builds', { where: { builderId, ...builtOn(['main']) } });
+ */
+export function builtOn(branches: readonly string[]): Where<'builds'> {
+  if (branches.length === 0) return {};
+  const stamps: Subquery = {
+    from: 'sourceStamps',
+    select: 'id',
+    where: { branch: { in: branches } },
+  };
+  const where = { sourceStampId: { in: stamps } };
+  return { buildsetId: { in: { from: 'buildsetSourceStamps', select: 'buildsetId', where } } };
 }

@@ -36,11 +36,13 @@ export interface Attempt {
   readonly hello: Hello;
   readonly signal: AbortSignal;
   onWelcome(): void;
+  /** Called at each message from the master. */
+  onWork(): void;
 }
 
 /** Dials a master once, and serves it for as long as the connection lasts. */
 export function connect(attempt: Attempt): Promise<Ending> {
-  const { master, settings, spool, hello, signal, onWelcome } = attempt;
+  const { master, settings, spool, hello, signal, onWelcome, onWork } = attempt;
   return new Promise((resolve) => {
     const webSocket = new WebSocket(new URL(WORKER_PATH, master), {
       headers: {
@@ -100,6 +102,7 @@ export function connect(attempt: Attempt): Promise<Ending> {
     webSocket.on('close', (_, reason) => fail(reason.toString() || 'the connection was closed'));
     webSocket.on('message', (data: Buffer, isBinary) => {
       if (ended.signal.aborted) return;
+      onWork();
       try {
         if (isBinary) calls.receiveFrame(decodeFrame(data));
         else receive(JSON.parse(data.toString()));

@@ -4,6 +4,7 @@ import { connect } from './connect.ts';
 import { describeWorker } from './describe_worker.ts';
 import type { Settings } from './settings.ts';
 import { Spool } from './spool.ts';
+import { beThrifty } from './thrift.ts';
 
 /** For this many seconds after it has lost its master, an agent tries twice a second or more. */
 const EAGER_TIME = 60;
@@ -39,6 +40,7 @@ async function stayConnected(
   { signal, version, print }: AgentContext,
 ): Promise<string> {
   const instance = randomUUID();
+  const onWork = beThrifty();
   const complaints = new Map<string, string>();
   let hasBeenWelcome = false;
   let rounds = 0;
@@ -52,6 +54,7 @@ async function stayConnected(
         spool,
         signal,
         hello: { type: 'hello', instance, spoolId: spool.id, info },
+        onWork,
         onWelcome() {
           print(`connected to ${master} as ${settings.name}`);
           hasBeenWelcome = true;

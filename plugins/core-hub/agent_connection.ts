@@ -129,6 +129,7 @@ export class AgentConnection implements Connection {
     const call = this.#nextCall();
     const outflow = new Outflow();
     const ended = deferred<void>();
+    let isSent = false;
     const fail = (error: Error): void => {
       outflow.fail(error);
       ended.reject(error);
@@ -136,7 +137,8 @@ export class AgentConnection implements Connection {
     this.#wire.send({ type: 'download', call, path: request.path, mode: request.mode });
     this.#calls.set(call, {
       onCredit: (bytes) => outflow.credit(bytes),
-      onEnd: (outcome) => (outcome.kind === 'done' ? ended.resolve() : fail(why(outcome))),
+      onEnd: (outcome) =>
+        outcome.kind === 'done' && isSent ? ended.resolve() : fail(why(outcome)),
       onLoss: fail,
     });
     const sent = outflow.send(call, content, (frame) => this.#wire.sendFrame(frame));
@@ -148,6 +150,7 @@ export class AgentConnection implements Connection {
       await ended.promise.catch(() => {});
       throw error;
     }
+    isSent = true;
     this.#wire.send({ type: 'finish', call });
     await ended.promise;
   }

@@ -252,6 +252,16 @@ test('a command that cannot be recorded is not run', async () => {
   });
 });
 
+test('a command whose output cannot be spooled is killed and lost', async (context) => {
+  requireProgram(context, 'prlimit', 'util-linux');
+  const { agent, connection } = await start();
+  execFileSync('prlimit', [`--pid=${agent.child.pid}`, '--fsize=500000']);
+  const result = await new Running(connection, shell(connection, 'echo $$; exec yes')).result();
+  expect(result).toMatchObject({ kind: 'lost', message: expect.stringContaining('EFBIG') });
+  await expect.poll(() => isRunning(Number.parseInt(result.stdout, 10))).toBe(false);
+  expect(await connection.isAlive()).toBe(true);
+});
+
 test('commands that cannot work fail with the cause, and the agent goes on', async () => {
   const { lab, connection } = await start();
   const run = (command, options) =>

@@ -73,10 +73,10 @@ test('secrets are hidden alike wherever reads end, also where they overlap', () 
   );
 });
 
-test('a line of a key is hidden by itself, and a key with its last line end left off', () => {
+test('a key is hidden with other line ends, and with its last one left off', () => {
   const hide = [['{\n  "key": "0123456789"\n}\n', '<key>']];
   const shown = (text) => piecesOf(Buffer.from(text), [], { hide }).join('');
-  expect(shown('+ "key": "0123456789"\n{}')).toBe('+ <key>\n{}');
+  expect(shown('{\r\n  "key": "0123456789"\r\n}\r\n{}')).toBe('<key>\r\n{}');
   expect(shown('got {\n  "key": "0123456789"\n}.')).toBe('got <key>.');
 });
 

@@ -1,8 +1,5 @@
 import type { ShellPrimitive } from 'millwright/sdk/protocol';
 
-/** Shorter lines of a secret, such as a lone brace, are hidden only as part of the whole. */
-const SHORTEST_SECRET_LINE = 8;
-
 /** Hides secrets in text that comes in pieces. It holds back only what may be the start of one. */
 export class SecretFilter {
   readonly #secrets: ShellPrimitive['hide'];
@@ -49,14 +46,12 @@ export class SecretFilter {
   }
 }
 
-/** A secret as commands print it: trimmed, with a terminal's line ends, or line by line. */
+/** A secret as commands print it: without its last line end, and with a terminal's line ends. */
 function formsOf(secret: string): string[] {
-  const whole = secret.trim();
-  if (whole === '') return [];
+  if (secret.trim() === '') return [];
+  const whole = secret.replace(/[\r\n]+$/, '');
   const lines = whole.split(/\r*\n/);
-  const telling = lines.map((it) => it.trim()).filter((it) => it.length >= SHORTEST_SECRET_LINE);
-  const joined = ['\n', '\r\n', '\r\r\n'].map((lineEnd) => lines.join(lineEnd));
-  return [...new Set([whole, ...joined, ...telling])];
+  return [...new Set([whole, ...['\n', '\r\n', '\r\r\n'].map((lineEnd) => lines.join(lineEnd))])];
 }
 
 /** Where the text's end begins to look like the secret, or the text's length if it does not. */

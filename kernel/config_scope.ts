@@ -16,9 +16,11 @@ const DEEPEST_NESTING = 64;
 export class ConfigScope implements CheckScope {
   readonly catalog: Catalog;
   readonly config: RawConfig;
+  readonly basedir: string;
   readonly #names = new Map<string, ReadonlySet<string>>();
 
-  constructor(catalog: Catalog, config: RawConfig) {
+  constructor(catalog: Catalog, config: RawConfig, basedir: string) {
+    this.basedir = basedir;
     this.catalog = catalog;
     this.config = config;
   }

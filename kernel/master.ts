@@ -58,7 +58,7 @@ export class Master {
   readonly #settled = new Listeners();
   readonly #actions = new Map<string, (params: unknown) => unknown>();
   readonly #masks = new Map<object, (line: string) => string>();
-  #scope = new ConfigScope(new Catalog([]), {});
+  #scope = new ConfigScope(new Catalog([]), {}, '.');
   #isSettled = false;
   #turns: Promise<unknown> = Promise.resolve();
 
@@ -90,7 +90,7 @@ export class Master {
   async prepare(read: () => RawConfig | Promise<RawConfig>): Promise<Prepared> {
     const { basedir, pluginFolders, only } = this.#options;
     const catalog = new Catalog(await discover(basedir, pluginFolders), this.#scope.catalog);
-    const scope = new ConfigScope(catalog, await read());
+    const scope = new ConfigScope(catalog, await read(), basedir);
     const roots = only ?? catalog.manifests.flatMap((it) => (it.always ? it.services : []));
     const services = [...roots, ...this.#supervisor.serviceNames];
     return { scope, plan: await planFor(scope, { services, given: this.#given }) };

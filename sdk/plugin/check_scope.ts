@@ -2,6 +2,8 @@ import type { ComponentDefinition } from './component.ts';
 
 /** What schemas can look up while a configuration is checked. */
 export interface CheckScope {
+  /** The folder of the configuration, for checking the files that it names. */
+  readonly basedir: string;
   /** The definition of a component type, if a plugin offers it. */
   definitionOf(type: string): ComponentDefinition | undefined;
   /** Every type on offer of one kind. */
@@ -11,6 +13,7 @@ export interface CheckScope {
 }
 
 const EMPTY: CheckScope = {
+  basedir: '.',
   definitionOf: () => undefined,
   typesOf: () => [],
   namesIn: () => undefined,

@@ -11,6 +11,7 @@ export * from './model/mod.ts';
 export * from './plugin/mod.ts';
 export * from './process/mod.ts';
 export * from './render/mod.ts';
+export * from './reporting/mod.ts';
 export * from './scheduling/mod.ts';
 export * from './shell/mod.ts';
 export * from './steps/mod.ts';

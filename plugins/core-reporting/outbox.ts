@@ -1,0 +1,72 @@
+import type { Json, Store, Transaction } from 'millwright/sdk';
+import type { DueReport } from './due_reports.ts';
+
+const PAGE = 200;
+const REPORT = 'report:';
+const PAUSE = 'pausedUntil';
+/** The owner under which the names of all outboxes are listed. */
+const INDEX = 'reporting';
+
+const ownerOf = (name: string): string => `reporter:${name}`;
+const keyOf = ({ event }: DueReport): string => REPORT + String(event.id).padStart(16, '0');
+
+/**
+ * The reports that one reporter has yet to deliver, oldest first. It holds events, not messages, so
+ * an entry is small, and no credential or log is ever copied into it.
+ */
+export class Outbox {
+  readonly owner: string;
+  readonly #store: Store;
+  readonly #name: string;
+
+  constructor(store: Store, name: string) {
+    this.#store = store;
+    this.#name = name;
+    this.owner = ownerOf(name);
+  }
+
+  /** Forgets the reports of reporters that are gone, lest one that comes back report the past. */
+  static async dropAllBut(store: Store, isKept: (name: string) => boolean): Promise<void> {
+    for (const { key: name } of await store.listState(INDEX)) {
+      if (isKept(name)) continue;
+      await store.write(async (tx) => {
+        await tx.deleteState(ownerOf(name));
+        await tx.deleteState(INDEX, name);
+      });
+    }
+  }
+
+  open(): Promise<void> {
+    return this.#store.write((tx) => tx.setState(INDEX, this.#name, true));
+  }
+
+  async add(tx: Transaction, reports: readonly DueReport[]): Promise<void> {
+    for (const due of reports) await tx.setState(this.owner, keyOf(due), JSON.stringify(due));
+  }
+
+  update(due: DueReport): Promise<void> {
+    return this.#store.write((tx) => this.add(tx, [due]));
+  }
+
+  remove(due: DueReport): Promise<void> {
+    return this.#store.write((tx) => tx.deleteState(this.owner, keyOf(due)));
+  }
+
+  async *entries(): AsyncIterable<DueReport> {
+    let page: { key: string; value: Json }[] = [];
+    do {
+      const after = page.at(-1)?.key;
+      page = await this.#store.listState(this.owner, { prefix: REPORT, after, limit: PAGE });
+      for (const { value } of page) yield JSON.parse(String(value));
+    } while (page.length === PAGE);
+  }
+
+  /** The time until which the receiver asked to be left alone. */
+  async pausedUntil(): Promise<number> {
+    return Number((await this.#store.getState(this.owner, PAUSE)) ?? 0);
+  }
+
+  pauseUntil(time: number): Promise<void> {
+    return this.#store.write((tx) => tx.setState(this.owner, PAUSE, time));
+  }
+}

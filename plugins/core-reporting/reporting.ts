@@ -1,0 +1,62 @@
+import { component, defineService, keepWhile, ReporterKind, Reporting, z } from 'millwright/sdk';
+import { Courier } from './courier.ts';
+import { dueReports, FOLLOWED } from './due_reports.ts';
+import { Outbox } from './outbox.ts';
+import { reportingNeeds } from './reporting_services.ts';
+
+export const reporting = defineService({
+  provides: Reporting,
+  needs: reportingNeeds,
+  settings: { reporters: z.array(component(ReporterKind)).default([]) },
+  create(service, services) {
+    const { events, host, store } = services;
+    const couriers = new Map<string, Courier>();
+    let sweeping = Promise.resolve();
+
+    const attach: Reporting['attach'] = (self, reporter, select) => {
+      const outbox = new Outbox(store, self.name);
+      const courier = new Courier({ self, reporter, select, outbox, services });
+      let hasNews = false;
+      let running = Promise.resolve();
+      return {
+        async start() {
+          keepWhile(self.signal, couriers, self.name, courier);
+          await outbox.open();
+          await events.follow(
+            {
+              name: outbox.owner,
+              types: FOLLOWED,
+              async handle(batch) {
+                const due = await dueReports(store, batch, self.options, select());
+                hasNews = due.length > 0;
+                return hasNews ? (tx) => outbox.add(tx, due) : undefined;
+              },
+              committed: () => hasNews && courier.wake(),
+            },
+            self.signal,
+          );
+        },
+        // Every reporter of every type becomes active here, and nowhere else.
+        ready() {
+          reporter.activate?.(self.signal);
+          running = courier.run(self.signal);
+        },
+        stop: () => running,
+      };
+    };
+
+    function onSettled(): void {
+      // The new configuration may be the cure for what made reports fail.
+      for (const courier of couriers.values()) courier.startAfresh();
+      sweeping = Outbox.dropAllBut(store, (name) => !host.isSettled() || couriers.has(name)).catch(
+        (error: unknown) => service.log.error('could not drop the reports of old reporters', error),
+      );
+    }
+
+    return {
+      api: { attach },
+      start: () => host.onSettled(onSettled, service.signal),
+      stop: () => sweeping,
+    };
+  },
+});

@@ -1,0 +1,28 @@
+import {
+  Builders,
+  Clock,
+  Components,
+  Events,
+  Host,
+  type Provided,
+  Runner,
+  Secrets,
+  Site,
+  Store,
+  Workers,
+} from 'millwright/sdk';
+
+export const reportingNeeds = {
+  builders: Builders,
+  clock: Clock,
+  components: Components,
+  events: Events,
+  host: Host,
+  runner: Runner,
+  secrets: Secrets,
+  site: Site,
+  store: Store,
+  workers: Workers,
+};
+
+export type ReportingServices = Provided<typeof reportingNeeds>;

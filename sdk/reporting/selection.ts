@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import {
+  CANCELLED,
+  EXCEPTION,
+  FAILURE,
+  RESULT_NAMES,
+  type Result,
+  SUCCESS,
+  WARNINGS,
+} from '../model/mod.ts';
+import { reference } from '../plugin/mod.ts';
+import type { ReportTopic } from './reports.ts';
+
+const MODES = [
+  'change',
+  'failing',
+  'passing',
+  'problem',
+  'warnings',
+  'exception',
+  'cancelled',
+] as const;
+
+/** A reason to report a finished build. */
+export type ReportMode = (typeof MODES)[number];
+
+const MODE_OF_RESULT: Partial<Record<Result, ReportMode>> = {
+  [SUCCESS]: 'passing',
+  [WARNINGS]: 'warnings',
+  [FAILURE]: 'failing',
+  [EXCEPTION]: 'exception',
+  [CANCELLED]: 'cancelled',
+};
+
+/** The schema of `mode`. Outside a list, `all` and `warnings` are short for several modes. */
+export const modeSchema = z
+  .union([z.enum([...MODES, 'all']), z.array(z.enum([...MODES, 'all']))])
+  .transform((given): readonly ReportMode[] => {
+    if (given === 'warnings') return ['warnings', 'failing'];
+    return [given].flat().flatMap((mode) => (mode === 'all' ? MODES.slice(0, -1) : [mode]));
+  });
+
+/** The options by which any reporter is limited to some builds. Each that is given must hold. */
+export const reportFilterOptions = z.object({
+  builders: z.array(reference('builders', 'builder')).optional(),
+  tags: z.array(z.string()).optional().describe('Only builders with one of these tags.'),
+  schedulers: z.array(reference('schedulers', 'scheduler')).optional(),
+  branches: z.array(z.string().nullable()).optional().describe('Null is the default branch.'),
+});
+
+/** Which reports a reporter wants, among those that its filter options let through. */
+export interface ReportSelection<Topic extends ReportTopic = ReportTopic> {
+  readonly topics: readonly Topic[];
+  /** A finished build must fit one of these, as must one build of a buildset. By default any does. */
+  readonly mode?: readonly ReportMode[];
+  /** Whose absence to report. By default every worker's. */
+  readonly workers?: readonly string[];
+}
+
+/**
+ * The modes that a finished build fits, the plainest first.
+ *
+ * @example
+ * modesOf(FAILURE, SUCCESS); // ['failing', 'problem', 'change']
+ */
+export function modesOf(result: Result, previous: Result | null): ReportMode[] {
+  const plain = MODE_OF_RESULT[result];
+  const modes = plain === undefined ? [] : [plain];
+  if (previous === null || previous === result) return modes;
+  return result === FAILURE ? [...modes, 'problem', 'change'] : [...modes, 'change'];
+}
+
+/**
+ * The name of the move from a builder's previous result to its new one, if there was a previous one.
+ *
+ * @example
+ * transitionOf(FAILURE, SUCCESS); // 'successToFailure'
+ */
+export function transitionOf(result: Result, previous: Result | null): string | undefined {
+  if (previous === null) return undefined;
+  const name = RESULT_NAMES[result];
+  return `${RESULT_NAMES[previous]}To${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+}

@@ -26,7 +26,10 @@ type Library = Pick<typeof Nunjucks, 'runtime'> & {
     path: undefined,
     compileNow: true,
   ) => Nunjucks.Template & { rootRenderFunc: RenderFunction };
-  readonly Environment: new (loaders: [], options: object) => Nunjucks.Environment & { filters: object };
+  readonly Environment: new (
+    loaders: [],
+    options: object,
+  ) => Nunjucks.Environment & { filters: object };
 };
 
 /** Addresses that the master made itself, which markdown's escapes would break. */

@@ -1,8 +1,20 @@
-import { defineReporter, Host, ReportRefused, renderable, SUCCESS, TryLater, z } from 'millwright/sdk';
+import {
+  defineReporter,
+  Host,
+  ReportRefused,
+  renderable,
+  SUCCESS,
+  TryLater,
+  z,
+} from 'millwright/sdk';
 import { FakeClock, reporterContract } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import { startHttpReceiver } from '../../test/test_support/http_receiver.ts';
-import { commit, reportingConfig, startReportingMaster } from '../../test/test_support/reporting_master.ts';
+import {
+  commit,
+  reportingConfig,
+  startReportingMaster,
+} from '../../test/test_support/reporting_master.ts';
 import { recorder } from './test_support/recorder.ts';
 
 const Chat = defineReporter({
@@ -37,13 +49,19 @@ async function start(...specs) {
 test('a stuck report holds up its own commit, and no other', async () => {
   let isStuck = true;
   function before({ topic, sourceStamps }) {
-    if (isStuck && topic === 'started' && sourceStamps[0].revision === 'aaa') throw new Error('broken');
+    if (isStuck && topic === 'started' && sourceStamps[0].revision === 'aaa')
+      throw new Error('broken');
   }
   const { spec, titles } = recorder({ progress: true, before });
   const { pass, problems, run } = await start(spec);
   await run('aaa');
   await run('bbb');
-  expect(await titles(4)).toEqual(['test is queued', 'test is queued', 'test #2 started', 'test #2 passed']);
+  expect(await titles(4)).toEqual([
+    'test is queued',
+    'test is queued',
+    'test #2 started',
+    'test #2 passed',
+  ]);
   expect(await problems()).toEqual(['reports wait for another try: broken']);
   await pass(1);
   await pass(2);
@@ -120,7 +138,9 @@ test('a reporter that hangs delays no other', async () => {
 });
 
 test('a reporter that is removed and added again reports nothing from before', async () => {
-  const { master, run } = await start(recorder({ before: () => Promise.reject(new Error('down')) }).spec);
+  const { master, run } = await start(
+    recorder({ before: () => Promise.reject(new Error('down')) }).spec,
+  );
   await run('aaa');
   await master.logged('wait for another try');
   await master.reconfigure(reportingConfig([]));
@@ -139,14 +159,26 @@ test('a burst of 1,000 builds waits in the database, and arrives whole and in or
   const [{ id: workerId }] = await master.store.find('workers');
   await master.store.write(async (tx) => {
     for (let count = 0; count < 1000; count++) {
-      const { requestIds } = await tx.addBuildset({ builderIds: [builderId], sourceStamps: [{}], reason: '' });
+      const { requestIds } = await tx.addBuildset({
+        builderIds: [builderId],
+        sourceStamps: [{}],
+        reason: '',
+      });
       const requestId = requestIds[builderId];
-      const build = await tx.startBuild({ requestId, workerId, summary: '', checkpoint: null, properties: () => ({}) });
+      const build = await tx.startBuild({
+        requestId,
+        workerId,
+        summary: '',
+        checkpoint: null,
+        properties: () => ({}),
+      });
       await tx.finishBuild(build, SUCCESS, '');
     }
   });
   const waiting = () => master.store.listState('reporter:Chat', { prefix: 'report:' });
-  await expect.poll(async () => (await waiting()).length, { interval: 200, timeout: 120_000 }).toBe(1000);
+  await expect
+    .poll(async () => (await waiting()).length, { interval: 200, timeout: 120_000 })
+    .toBe(1000);
   // Two failures in a row make it rest, instead of trying all the others too.
   expect(receiver.calls).toBeLessThanOrEqual(2);
   await master.stop();

@@ -1,13 +1,20 @@
 import { FAILURE, SUCCESS } from 'millwright/sdk';
 import { configErrors, scratchFolder } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
-import { commit, reportingConfig, startReportingMaster } from '../../test/test_support/reporting_master.ts';
+import {
+  commit,
+  reportingConfig,
+  startReportingMaster,
+} from '../../test/test_support/reporting_master.ts';
 import { MessageFormatter } from './mod.ts';
 import { recorder } from './test_support/recorder.ts';
 
 async function messagesOf(optionSets, wish, masterOptions) {
   const recorders = optionSets.map((options) => recorder(options));
-  const master = await startReportingMaster(recorders.map(({ spec }) => spec), masterOptions);
+  const master = await startReportingMaster(
+    recorders.map(({ spec }) => spec),
+    masterOptions,
+  );
   await master.run('test', FAILURE, wish);
   for (const { titles } of recorders) await titles(1);
   return recorders.map(({ reports }) => reports[0].message);
@@ -31,16 +38,31 @@ test("a template has Buildbot's variables, and a function has the report", async
   const basedir = scratchFolder({ 'mail/subject.txt': '\ufeff{{ status_detected }}\r\n' });
   const messages = await messagesOf(
     [
-      { messageFormatter: MessageFormatter({ template, ctx: { extra: 7 }, templateDir: 'mail', subjectFilename: 'subject.txt' }) },
+      {
+        messageFormatter: MessageFormatter({
+          template,
+          ctx: { extra: 7 },
+          templateDir: 'mail',
+          subjectFilename: 'subject.txt',
+        }),
+      },
       { messageFormatter: '{{ report.title }}', subject: '%(builder)s: %(result)s in %(title)s' },
       { messageFormatter: (report) => ({ subject: 'a\nb', body: report.failure.step.name }) },
-      { messageFormatter: { template: '{{ build.steps[0].logs[0].content.content }}', wantLogs: true } },
+      {
+        messageFormatter: {
+          template: '{{ build.steps[0].logs[0].content.content }}',
+          wantLogs: true,
+        },
+      },
     ],
     { properties: { output: 'no such file\n' } },
     { basedir },
   );
   expect(messages).toMatchObject([
-    { subject: 'failed build', body: 'test lab failure 2 compile Developer <developer@example.org> 7' },
+    {
+      subject: 'failed build',
+      body: 'test lab failure 2 compile Developer <developer@example.org> 7',
+    },
     { subject: 'test: failure in Example', body: 'test #1 failed' },
     { subject: 'a b', body: 'compile' },
     { body: expect.stringContaining('\nno such file\n') },
@@ -52,7 +74,10 @@ test("users' text makes no markup, in templates and default messages alike", asy
   const messageFormatter = '<i>{{ blamelist[0] }}</i>';
   const markups = ['html', 'markdown', 'slack'];
   const messages = await messagesOf(
-    [...markups.map((markup) => ({ markup, messageFormatter })), ...markups.map((markup) => ({ markup }))],
+    [
+      ...markups.map((markup) => ({ markup, messageFormatter })),
+      ...markups.map((markup) => ({ markup })),
+    ],
     { changes: [commit({ author })] },
   );
   expect(messages.map(({ body }) => body)).toEqual([

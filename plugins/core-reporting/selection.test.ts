@@ -11,7 +11,11 @@ import {
 } from 'millwright/sdk';
 import { configErrors } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
-import { commit, reportingConfig, startReportingMaster } from '../../test/test_support/reporting_master.ts';
+import {
+  commit,
+  reportingConfig,
+  startReportingMaster,
+} from '../../test/test_support/reporting_master.ts';
 import { recorder } from './test_support/recorder.ts';
 
 test('each mode picks its builds', async () => {
@@ -24,7 +28,10 @@ test('each mode picks its builds', async () => {
     [['change'], [2, 4, 6, 7, 8]],
     [['warnings'], [6]],
     ['warnings', [1, 4, 5, 6]],
-    [['exception', 'cancelled'], [7, 8]],
+    [
+      ['exception', 'cancelled'],
+      [7, 8],
+    ],
     ['all', [1, 2, 3, 4, 5, 6, 7, 8]],
   ].map(([mode, numbers]) => ({ ...recorder({ mode }), numbers }));
   const master = await startReportingMaster(cases.map(({ spec }) => spec));
@@ -39,10 +46,18 @@ test('each mode picks its builds', async () => {
 });
 
 test('filters by builder, tag, scheduler and branch', async () => {
-  const filters = [{ builders: ['test'] }, { tags: ['slow'] }, { schedulers: ['force'] }, { branches: ['next'] }];
+  const filters = [
+    { builders: ['test'] },
+    { tags: ['slow'] },
+    { schedulers: ['force'] },
+    { branches: ['next'] },
+  ];
   const recorders = filters.map((filter) => recorder(filter));
   const schedulers = [{ type: 'ForceScheduler', name: 'force', builderNames: ['test'] }];
-  const master = await startReportingMaster(recorders.map(({ spec }) => spec), { config: { schedulers } });
+  const master = await startReportingMaster(
+    recorders.map(({ spec }) => spec),
+    { config: { schedulers } },
+  );
   await master.run('lint', SUCCESS);
   await master.run('test', SUCCESS, { scheduler: 'force', changes: [commit({ branch: 'next' })] });
   for (const { titles } of recorders) expect(await titles(1)).toEqual(['test #1 passed']);
@@ -60,11 +75,15 @@ test('a summary tells once of the builds of a buildset, and of those never built
   const { spec, titles, reports } = recorder({ buildSetSummary: true, mode: ['failing'] });
   const master = await startReportingMaster([spec]);
   await master.run('lint', SUCCESS);
-  const stuck = await master.requestAll(['stuck', 'test', 'lint'], { properties: { result: FAILURE } });
+  const stuck = await master.requestAll(['stuck', 'test', 'lint'], {
+    properties: { result: FAILURE },
+  });
   await (await master.get(Queue)).cancel(stuck, 'not needed');
   expect(await titles(1)).toEqual(['2 of 3 builds failed']);
   expect(reports[0]).toMatchObject({ result: FAILURE, notBuilt: ['stuck'] });
-  expect(reports[0].message.body).toMatch(/test #1 failed: https.*\nlint #2 failed: .*\nstuck was not built/);
+  expect(reports[0].message.body).toMatch(
+    /test #1 failed: https.*\nlint #2 failed: .*\nstuck was not built/,
+  );
 });
 
 test('a retry is no failure: the request is queued again', async () => {
@@ -76,7 +95,13 @@ test('a retry is no failure: the request is queued again', async () => {
   const { id: workerId } = (await master.store.find('workers'))[0];
   for (const result of [RETRY, SUCCESS]) {
     await master.store.write(async (tx) => {
-      const build = await tx.startBuild({ requestId, workerId, summary: '', checkpoint: null, properties: () => ({}) });
+      const build = await tx.startBuild({
+        requestId,
+        workerId,
+        summary: '',
+        checkpoint: null,
+        properties: () => ({}),
+      });
       await tx.finishBuild(build, result, '');
     });
   }
@@ -95,13 +120,20 @@ test('a request that is collapsed or cancelled while it waits is reported as end
   const { spec, titles, reports } = recorder({ progress: true });
   const master = await startReportingMaster([spec]);
   let last = 0;
-  for (const [revision, count] of [['aaa', 1], ['bbb', 3], ['bbb', 5]]) {
+  for (const [revision, count] of [
+    ['aaa', 1],
+    ['bbb', 3],
+    ['bbb', 5],
+  ]) {
     last = await master.request('stuck', { changes: [commit({ revision })] });
     await titles(count);
   }
   await (await master.get(Queue)).cancel(last, 'not needed');
   await titles(6);
-  const told = reports.map((report) => [report.topic, ...commitsOf(report).map((it) => it.revision)]);
+  const told = reports.map((report) => [
+    report.topic,
+    ...commitsOf(report).map((it) => it.revision),
+  ]);
   expect(told).toEqual([
     ['queued', 'aaa'],
     ['queued', 'bbb'],

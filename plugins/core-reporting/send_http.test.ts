@@ -9,7 +9,8 @@ import { judgeAnswer } from './judge_answer.ts';
 import { sendHttp } from './send_http.ts';
 
 const NOW = Date.parse('2026-01-01T00:00:00Z') / 1000;
-const judge = (status, headers) => judgeAnswer({ status, headers: new Headers(headers), body: '' }, NOW);
+const judge = (status, headers) =>
+  judgeAnswer({ status, headers: new Headers(headers), body: '' }, NOW);
 
 const send = (delivery, verify = true) =>
   sendHttp(delivery, {
@@ -40,14 +41,15 @@ test.each([
 });
 
 test('no Retry-After makes a pause that is not a time', () => {
-  fc.assert(
-    fc.property(fc.string(), (value) => judge(429, { 'retry-after': value }).after >= 0),
-  );
+  fc.assert(fc.property(fc.string(), (value) => judge(429, { 'retry-after': value }).after >= 0));
 });
 
 test('a server that is down holds all reports', async () => {
   const sent = send({ url: `http://127.0.0.1:${await freePort()}/secret` });
-  await expect(sent).rejects.toMatchObject({ holdsAll: true, message: expect.not.stringContaining('secret') });
+  await expect(sent).rejects.toMatchObject({
+    holdsAll: true,
+    message: expect.not.stringContaining('secret'),
+  });
 });
 
 test('follows a redirect on the same server only', async () => {

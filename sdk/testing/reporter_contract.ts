@@ -81,7 +81,8 @@ export function reporterContract(
       receiver,
       build,
       tellsOf,
-      arrival: (number: number) => expect.poll(() => receiver.texts.some(tellsOf(number))).toBe(true),
+      arrival: (number: number) =>
+        expect.poll(() => receiver.texts.some(tellsOf(number))).toBe(true),
       logged: (words: string) => master.until(() => master.log.some((it) => it.includes(words))),
       async expectNoLeak() {
         await master.stop();

@@ -51,7 +51,11 @@ export async function startReportingMaster(reporters, { config, ...options } = {
   const master = await startMaster(reportingConfig(reporters, config), options);
   return Object.assign(master, {
     run: (builder, result, { properties, ...wish } = {}) =>
-      master.build(builder, { changes: [commit()], ...wish, properties: { result, ...properties } }),
+      master.build(builder, {
+        changes: [commit()],
+        ...wish,
+        properties: { result, ...properties },
+      }),
     logged: (words) => master.until(() => master.log.find((line) => line.includes(words))),
     /** Queues one buildset for several builders. */
     async requestAll(names, wish = {}) {

@@ -7,7 +7,9 @@ const Recorder = defineReporter({
   type: 'Recorder',
   options,
   select: (given) => (given.progress ? selectProgress() : selectMessages(given)),
-  create: (self) => ({ deliver: (report, sender) => self.options.act(report, sender, self.options) }),
+  create: (self) => ({
+    deliver: (report, sender) => self.options.act(report, sender, self.options),
+  }),
 });
 
 /** A reporter that keeps what it is given. `before` may throw, to play a receiver that fails. */

@@ -33,10 +33,9 @@ export function initialProperties(
     Object.entries(values).map(([name, value]) => [name, [value, source]]);
   const [stamp, ...otherStamps] = job.sourceStamps;
   const { id: _, patchId: _patch, createdAt: _at, ...version } = stamp ?? {};
-  const [owner] = job.buildset.properties.owner ?? [];
-  const owners = [
-    ...new Set([...job.changes.map(({ author }) => author), ...(owner ? [owner] : [])]),
-  ];
+  const { owner, owners: given } = job.buildset.properties;
+  const named = [owner?.[0], given?.[0]].flat().filter((it) => typeof it === 'string' && it !== '');
+  const owners = [...new Set([...job.changes.map(({ author }) => author), ...named])].map(String);
   const info = worker.onDemand === undefined ? worker.connection?.info : undefined;
 
   // Each overrides those before it.

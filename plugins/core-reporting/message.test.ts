@@ -25,7 +25,7 @@ test('the default message shows the failing step, its last lines, the commits an
   const [{ subject, body }] = await messagesOf([{}], { properties: { output: lines.join('') } });
   expect(subject).toBe('[Example] test #1 failed on main');
   expect(body).toMatch(/^test #1 failed\nhttps:\/\/ci.example.org\/#\/builders\/\d+\/builds\/1\n/);
-  expect(body).toContain('Step "compile" failed: acted\n');
+  expect(body).toContain('Step "compile" failed: acted');
   expect(body).toContain('  line 98\n  line 99\n');
   expect(body).not.toContain('line 50');
   expect(body).toContain('c0ffee012345 Mend the parser (Developer <developer@example.org>)');
@@ -65,7 +65,7 @@ test("a template has Buildbot's variables, and a function has the report", async
     },
     { subject: 'test: failure in Example', body: 'test #1 failed' },
     { subject: 'a b', body: 'compile' },
-    { body: expect.stringContaining('\nno such file\n') },
+    { body: expect.stringContaining('no such file\n') },
   ]);
 });
 

@@ -16,9 +16,10 @@ export async function requestContext(
   const job = await runner.jobOf(request);
   const builder = builders.get(request.builderId);
   const worker = workers.get(builder?.workerNames[0] ?? '');
-  if (builder !== undefined && worker !== undefined)
-    return runner.preview({ job, builder, worker });
-  // The builder has left the configuration, but its requests must not stay pending on a forge.
+  const preview = builder && worker && runner.preview({ job, builder, worker }).catch(() => {});
+  const context = await preview;
+  if (context) return context;
+  // The builder is gone, or one of its properties cannot be rendered. The forge must still hear.
   const facts = {
     id: null,
     number: null,
@@ -27,7 +28,7 @@ export async function requestContext(
     properties: { ...valuesOf(job.buildset.properties), buildername: builderName },
     sourceStamps: job.sourceStamps,
     changes: job.changes,
-    secret: () => Promise.reject(new UserError(`the builder ${builderName} is gone`)),
+    secret: () => Promise.reject(new UserError('no secret can be read for this request')),
   };
   return createBuildContext(facts, { components, clock, deadline: site.callbackTimeout });
 }

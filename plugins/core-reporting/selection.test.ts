@@ -53,7 +53,7 @@ test('filters by builder, tag, scheduler and branch', async () => {
     { branches: ['next'] },
   ];
   const recorders = filters.map((filter) => recorder(filter));
-  const schedulers = [{ type: 'ForceScheduler', name: 'force', builderNames: ['test'] }];
+  const schedulers = [{ type: 'AnyBranchScheduler', name: 'force', builderNames: ['stuck'] }];
   const master = await startReportingMaster(
     recorders.map(({ spec }) => spec),
     { config: { schedulers } },

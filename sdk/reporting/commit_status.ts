@@ -8,7 +8,7 @@ import {
   worst,
 } from '../model/mod.ts';
 import { isPlainObject } from '../plugin/mod.ts';
-import { renderable } from '../render/mod.ts';
+import { renderable, type Unrendered } from '../render/mod.ts';
 import { oneLine } from './cut_text.ts';
 import type { ProgressReport } from './reports.ts';
 import type { ReportSelection } from './selection.ts';
@@ -27,6 +27,20 @@ export const commitStatusOptions = z.object({
 /** What a reporter that shows a status wants. Give it to `defineReporter` as `select`. */
 export function selectProgress(): ReportSelection<ProgressReport['topic']> {
   return { topics: ['queued', 'dropped', 'started', 'finished'] };
+}
+
+/**
+ * Renders the option that tells one status of a commit from another. Without one, the name is
+ * `prefix` and the builder's name.
+ */
+export async function statusNameOf(
+  report: ProgressReport,
+  option: string | Unrendered<string | undefined> | undefined,
+  sender: Sender,
+  prefix = '',
+): Promise<string> {
+  const name = await sender.call("the status's name", () => report.context.render(option));
+  return oneLine(name ?? prefix + report.builder.name);
 }
 
 /** The state and the one line of text that a forge should show for a report. */

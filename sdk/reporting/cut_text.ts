@@ -1,3 +1,5 @@
+import { fingerprint } from '../plugin/mod.ts';
+
 /** How long a text may be. Characters are counted as UTF-16 units, which no receiver exceeds. */
 export type TextLimit = { readonly bytes: number } | { readonly characters: number };
 
@@ -24,6 +26,12 @@ export function cutText(text: string, limit: TextLimit): string {
   }
   const straddling = new Intl.Segmenter().segment(text.slice(0, end + 2)).containing(end);
   return text.slice(0, straddling?.index ?? end) + ELLIPSIS;
+}
+
+/** Shortens a name to so many characters, so that different names stay different. */
+export function cutName(name: string, characters: number): string {
+  if (name.length <= characters) return name;
+  return cutText(name, { characters: characters - 8 }) + fingerprint(name).slice(0, 8);
 }
 
 /**

@@ -9,7 +9,7 @@ import {
   WARNINGS,
 } from '../model/mod.ts';
 import { reference } from '../plugin/mod.ts';
-import type { ReportTopic } from './reports.ts';
+import type { ReportOn, ReportTopic } from './reports.ts';
 
 const MODES = [
   'change',
@@ -58,16 +58,16 @@ export interface ReportSelection<Topic extends ReportTopic = ReportTopic> {
 }
 
 /**
- * The modes that a finished build fits, the plainest first.
+ * The modes that a finished build fits, the most telling first.
  *
  * @example
- * modesOf(FAILURE, SUCCESS); // ['failing', 'problem', 'change']
+ * modesOf(FAILURE, SUCCESS); // ['problem', 'change', 'failing']
  */
 export function modesOf(result: Result, previous: Result | null): ReportMode[] {
   const plain = MODE_OF_RESULT[result];
   const modes = plain === undefined ? [] : [plain];
   if (previous === null || previous === result) return modes;
-  return result === FAILURE ? [...modes, 'problem', 'change'] : [...modes, 'change'];
+  return result === FAILURE ? ['problem', 'change', ...modes] : ['change', ...modes];
 }
 
 /**
@@ -80,4 +80,22 @@ export function transitionOf(result: Result, previous: Result | null): string | 
   if (previous === null) return undefined;
   const name = RESULT_NAMES[result];
   return `${RESULT_NAMES[previous]}To${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+}
+
+/** The schema of an option that gives a value, such as a priority, for each sort of message. */
+export function byModeSchema<Value extends z.ZodType>(value: Value) {
+  return z.partialRecord(z.enum([...MODES, 'workerMissing']), value).default({});
+}
+
+/**
+ * Picks a report's value from an option made with `byModeSchema`. `problem` goes before `change`,
+ * and both before the mode of the result.
+ */
+export function pickByMode<Value>(
+  values: Partial<Record<ReportMode | 'workerMissing', Value>>,
+  report: ReportOn<'finished' | 'buildset' | 'workerMissing'>,
+): Value | undefined {
+  if (report.topic === 'workerMissing') return values.workerMissing;
+  const modes = modesOf(report.result, report.topic === 'finished' ? report.previousResult : null);
+  return modes.map((mode) => values[mode]).find((value) => value !== undefined);
 }

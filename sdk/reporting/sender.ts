@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { JsonObject } from '../model/mod.ts';
 import { UserError } from '../plugin/mod.ts';
-import type { Unrendered } from '../render/mod.ts';
+import { renderable, type Unrendered } from '../render/mod.ts';
 import type { Markup } from './markup.ts';
 import type { MessageOptions, ReportMessage } from './message.ts';
 import type { FinishedReport, StartedReport } from './reports.ts';
@@ -55,6 +55,9 @@ export const httpReporterOptions = z.object({
   verify: z.boolean().default(true).describe("False accepts any server's certificate."),
   debug: z.boolean().default(false).describe('Logs the status of each request.'),
 });
+
+/** The schema of a token or password, which may be a `Secret`. Read it with `Sender.credential`. */
+export const credentialOption = renderable(z.string().min(1));
 
 /** The schema of a service's address. A slash at its end is dropped. */
 export const serviceUrl = z

@@ -112,6 +112,7 @@ export function reporterContract(
       expect(await problemsOf(master)).toHaveLength(1);
       await it.expectNoLeak();
       receiver.mood = 'well';
+      await it.clock.advance(60);
       await master.restart();
       await it.arrival(2);
       await master.stop();

@@ -31,7 +31,7 @@ export const commit = (more = {}) => ({
 
 /** Builders `test` and `lint` run at once, and `stuck` never does. */
 export function reportingConfig(reporters, more = {}) {
-  const steps = [Act({ name: 'compile' })];
+  const steps = [Act({ name: 'compile', warnOnWarnings: true })];
   return {
     title: 'Example',
     url: 'https://ci.example.org/',

@@ -1,0 +1,53 @@
+import { FAILURE, SUCCESS } from 'millwright/sdk';
+import { reporterContract } from 'millwright/sdk/testing';
+import { expect, test } from 'vitest';
+import { breachOf, startHttpReceiver } from '../../test/test_support/http_receiver.ts';
+import { startReportingMaster } from '../../test/test_support/reporting_master.ts';
+import { HipchatStatusPush } from './mod.ts';
+
+const authToken = 'hipchat-token-for-tests';
+const RULES = {
+  required: ['message'],
+  choices: { message_format: ['html', 'text'] },
+  longest: { message: 10_000 },
+};
+
+async function startHipchat(options) {
+  const receiver = await startHttpReceiver(({ path, headers, fields }) => {
+    if (headers.authorization !== `Bearer ${authToken}`) return { status: 401 };
+    if (!/^\/v2\/(room\/[^/]+\/notification|user\/[^/]+\/message)$/.test(path))
+      return { status: 404 };
+    return { status: breachOf(fields, RULES) ? 400 : 204 };
+  });
+  const reporter = HipchatStatusPush({ endpoint: receiver.url, authToken, ...options });
+  return { receiver, reporter, credentials: [authToken] };
+}
+
+reporterContract('HipchatStatusPush', () => startHipchat({ builderRoomMap: { test: 'Builds' } }));
+
+test("tells a builder's room and user, and nobody of other builders", async () => {
+  const maps = { builderRoomMap: { test: 'Lab / CI' }, builderUserMap: { test: 12 } };
+  const { receiver, reporter } = await startHipchat(maps);
+  const master = await startReportingMaster([reporter]);
+  await master.run('lint', SUCCESS);
+  await master.run('test', SUCCESS);
+  expect((await receiver.receives(4)).slice(2)).toMatchObject([
+    {
+      path: '/v2/room/Lab%20%2F%20CI/notification',
+      fields: { message: expect.stringContaining('test #1 passed') },
+    },
+    { path: '/v2/user/12/message' },
+  ]);
+});
+
+test('callbacks choose the recipients, the message and further fields', async () => {
+  const { receiver, reporter } = await startHipchat({
+    getRecipientList: () => ({ room_id_or_name: 'All' }),
+    getMessage: (_, event) => (event === 'finished' ? '語'.repeat(20_000) : ''),
+    getExtraParams: async (build) => ({ color: build.results === SUCCESS ? 'green' : 'red' }),
+  });
+  await (await startReportingMaster([reporter])).run('test', FAILURE);
+  expect(await receiver.receives(1)).toMatchObject([
+    { path: '/v2/room/All/notification', fields: { color: 'red', message_format: 'text' } },
+  ]);
+});

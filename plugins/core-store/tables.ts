@@ -84,6 +84,7 @@ const FIELDS: { readonly [Kind in RecordKind]: Readonly<Record<keyof Records[Kin
     ...ending,
     summary: plain,
     properties: object,
+    lockWait: plain,
     checkpoint: json,
   },
   steps: {

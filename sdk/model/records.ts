@@ -159,6 +159,8 @@ export interface Build {
   readonly result: Result | null;
   readonly summary: string;
   readonly properties: Properties;
+  /** How many seconds its steps waited for locks. It is 0 until the build is complete. */
+  readonly lockWait: number;
   /** What the runner needs to go on after a restart. Null once the build is complete. */
   readonly checkpoint: Json;
 }

@@ -143,6 +143,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     ending(table);
     table.text('summary').notNullable();
     long(table, 'properties').notNullable();
+    table.double('lock_wait').notNullable().defaultTo(0);
     long(table, 'checkpoint');
     table.unique(['builder_id', 'number']);
     table.index(['builder_id']);

@@ -13,6 +13,12 @@ const LINK_CHANGES = `
   insert into build_changes (build_id, change_id)
   select distinct ?, change_id from buildset_changes where buildset_id in (select buildset_id from covered)`;
 
+/** The sum is kept with the build so that a list of builds need not read their steps. */
+const END_BUILD = `
+  update builds set complete = ?, complete_at = ?, result = ?, summary = ?, checkpoint = null,
+    lock_wait = (select coalesce(sum(locks_acquired_at - started_at), 0) from steps where build_id = builds.id)
+  where id = ? and complete = ? returning id`;
+
 export async function startBuild(
   writing: Writing,
   { properties, ...given }: Parameters<Transaction['startBuild']>[0],
@@ -45,7 +51,7 @@ export async function startBuild(
   const id = await insert(sql, 'builds', values);
   await sql.all(LINK_CHANGES, [requestId, id]);
   emit({ type: 'build.new', buildId: id, requestId, buildsetId, builderId });
-  return { id, ...values, complete: false, completeAt: null, result: null };
+  return { id, ...values, complete: false, completeAt: null, result: null, lockWait: 0 };
 }
 
 export async function finishBuild(
@@ -55,8 +61,8 @@ export async function finishBuild(
   summary: string,
 ): Promise<void> {
   const { sql, now, emit } = writing;
-  const ending = { complete: true, completeAt: now, result, summary, checkpoint: null };
-  if (!(await update(sql, 'builds', { id, complete: false }, ending))) return;
+  const ended = await sql.all(END_BUILD, [true, now, result, summary, id, false]);
+  if (ended.length === 0) return;
   emit({ type: 'build.finished', buildId: id, requestId, buildsetId, builderId, result });
   if (result !== RETRY) {
     return completeRequest(

@@ -1,6 +1,6 @@
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -72,6 +72,8 @@ export async function startBuildbot(options: BuildbotOptions): Promise<Buildbot>
       return run('buildbot-worker', ['create-worker', ...args]);
     }),
   ]);
+  // These files hold only placeholders, which the API would show as facts.
+  for (const name of workerNames) rmSync(join(workerDir(name), 'info'), { recursive: true });
 
   const children: ChildProcess[] = [];
   let output = '';

@@ -104,14 +104,16 @@ test('a running build shows its progress, and says who stopped it', async () => 
   expect(await api.list('progress')).toMatchObject(progress);
   await api.call('builds/1', 'stop', { reason: 'wrong board' });
   expect((await master.finished(requestId)).result).toBe(CANCELLED);
-  expect((await api.list('builds/1'))[0].state_string).toContain('stopped by tester: wrong board');
+  expect((await api.list('builds/1'))[0].state_string).toContain(
+    'stopped: wrong board (by tester)',
+  );
   expect(await api.list('builds/1/progress')).toEqual([]);
 
   lab.release();
   const { result } = await api.call('builds/1', 'rebuild');
   expect((await master.finished(result[1][lab.ids.slow])).result).toBe(SUCCESS);
   expect(await api.list(`buildsets/${result[0]}`)).toMatchObject([
-    { rebuilt_buildid: 1, reason: expect.stringContaining('rebuilt by tester') },
+    { rebuilt_buildid: 1, reason: expect.stringContaining('requested by tester') },
   ]);
 });
 
@@ -132,7 +134,7 @@ test('a worker is paused, unpaused and shut down', async () => {
   const { master, api } = await startLab();
   await api.call('workers/lab1', 'pause', { reason: 'new disk' });
   expect(await api.list('workers/lab1')).toMatchObject([
-    { paused: true, pause_reason: 'paused by tester: new disk' },
+    { paused: true, pause_reason: 'new disk (by tester)' },
   ]);
   const requestId = await master.request('good');
   expect(await api.list(`buildrequests/${requestId}/wait_reasons`)).toMatchObject([

@@ -63,6 +63,29 @@ test('properties come only when they are asked for', async () => {
   ]);
 });
 
+test('a build says how long its steps waited for locks', async () => {
+  const { master, api } = await startLab();
+  await master.build('good');
+  const [step] = await master.store.find('steps');
+  const requestId = await master.request('idle');
+  await master.store.write(async (tx) => {
+    const fresh = { requestId, workerId: 1, summary: '', checkpoint: null, properties: () => ({}) };
+    const build = await tx.startBuild(fresh);
+    for (const [number, locksAcquiredAt] of [101.5, 103, null].entries()) {
+      await tx.addStep({
+        ...step,
+        id: undefined,
+        buildId: build.id,
+        number,
+        startedAt: 100,
+        locksAcquiredAt,
+      });
+    }
+    await tx.finishBuild(build, 0, 'done');
+  });
+  expect(await api.list('builds?locks_duration_s=4&field=buildid')).toEqual([{ buildid: 2 }]);
+});
+
 test('filters in SQL agree with the values that are shown', async () => {
   const { master, api } = await startLab();
   const branches = ['main', 'Main', 'fix_%', null];

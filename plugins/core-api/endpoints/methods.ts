@@ -21,8 +21,8 @@ export const resultOf = (added: AddedBuildset): Json => [added.buildsetId, added
 const withReason = z.object({ reason: z.string().max(1000).nullish() });
 
 /** The reason that is stored says who gave it. */
-const signed = (verb: string, who: string, reason: string | null | undefined): string =>
-  `${verb} by ${who}${reason?.trim() ? `: ${reason.trim()}` : ''}`;
+const signed = (who: string, reason: string | null | undefined): string =>
+  reason?.trim() ? `${reason.trim()} (by ${who})` : `requested by ${who}`;
 
 async function authorizeOn(
   { builderId }: { readonly builderId: number },
@@ -33,6 +33,12 @@ async function authorizeOn(
   return authorize({ action, builder: builder?.name });
 }
 
+/** To stop what has just ended is no mistake, but a caller must not think stopped what runs on. */
+async function requireComplete(kind: 'builds' | 'requests', id: number, call: Call): Promise<null> {
+  if ((await call.services.store.get(kind, id))?.complete) return null;
+  throw new HttpError(409, 'it does not run on this master, and was not stopped');
+}
+
 export const buildMethods: Methods<Build> = {
   byName: {
     stop: method({
@@ -40,8 +46,8 @@ export const buildMethods: Methods<Build> = {
       params: withReason,
       async run(build: Build, { reason }, call) {
         const who = await authorizeOn(build, 'stop', call);
-        await call.services.runner.stop(build.id, signed('stopped', who, reason));
-        return null;
+        const stopped = await call.services.runner.stop(build.id, signed(who, reason));
+        return stopped ? null : requireComplete('builds', build.id, call);
       },
     }),
     rebuild: method({
@@ -49,7 +55,7 @@ export const buildMethods: Methods<Build> = {
       params: withReason,
       async run(build: Build, { reason }, call) {
         const owner = await authorizeOn(build, 'rebuild', call);
-        const by = { owner, reason: signed('rebuilt', owner, reason) };
+        const by = { owner, reason: `rebuild: ${signed(owner, reason)}` };
         return resultOf(await call.services.queue.rebuild(build.id, by));
       },
     }),
@@ -63,8 +69,8 @@ export const requestMethods: Methods<BuildRequest> = {
       params: withReason,
       async run(request: BuildRequest, { reason }, call) {
         const who = await authorizeOn(request, 'cancel', call);
-        await call.services.queue.cancel(request.id, signed('cancelled', who, reason));
-        return null;
+        const cancelled = await call.services.queue.cancel(request.id, signed(who, reason));
+        return cancelled ? null : requireComplete('requests', request.id, call);
       },
     }),
     set_priority: method({
@@ -99,7 +105,7 @@ function workerMethod(
 export const workerMethods: Methods<WorkerRecord> = {
   byName: {
     pause: workerMethod('Gives the worker no further builds.', (worker, who, reason) =>
-      worker.pause(signed('paused', who, reason)),
+      worker.pause(signed(who, reason)),
     ),
     unpause: workerMethod('Ends a pause or a quarantine.', (worker) => worker.unpause()),
     stop: workerMethod('Has the worker exit when its builds are done.', (worker) =>

@@ -8,7 +8,7 @@ const patches = new Resource('patches', 'patch', (column) => ({
   patchid: column.plain('id', INTEGER),
   body: derived(TEXT, ({ body }) => new TextDecoder().decode(body)),
   level: column.plain('level', INTEGER),
-  subdir: column.plain('subdir', orNull(TEXT)),
+  subdir: derived(TEXT, ({ subdir }) => subdir ?? '.'),
   author: column.plain('author', TEXT),
   comment: column.plain('comment', TEXT),
 }));

@@ -112,20 +112,7 @@ export const builds = new Resource('builds', 'build', (column) => ({
   workerid: column.plain('workerId', INTEGER),
   masterid: column.plain('masterId', INTEGER),
   ...execution(column),
-  locks_duration_s: {
-    type: { ...INTEGER, description: 'How long its steps waited for locks.' },
-    async values(records, { store }) {
-      const where = { buildId: { in: idsOf(records) }, locksAcquiredAt: { ne: null } };
-      const waited = new Map<number, number>();
-      for (const { buildId, startedAt, locksAcquiredAt } of await store.find('steps', { where })) {
-        waited.set(
-          buildId,
-          (waited.get(buildId) ?? 0) + (locksAcquiredAt ?? startedAt) - startedAt,
-        );
-      }
-      return records.map(({ id }) => Math.floor(waited.get(id) ?? 0));
-    },
-  },
+  locks_duration_s: column.time('lockWait', { ...LONG, description: 'Set when it ends.' }),
   properties: derived(PROPERTIES, ({ properties }, view) => askedFor(properties, view)),
 }));
 

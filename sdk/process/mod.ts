@@ -1,4 +1,5 @@
 export * from './output_of.ts';
 export * from './run_program.ts';
+export * from './ssh_setup.ts';
 export * from './with_private_files.ts';
 export * from './with_ssh.ts';

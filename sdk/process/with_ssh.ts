@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { z } from 'zod';
 import { renderable, type Secrets } from '../render/mod.ts';
+import { sshSetup } from './ssh_setup.ts';
 import { withPrivateFiles } from './with_private_files.ts';
 
 const keyText = (meaning: string) => renderable(z.string().min(1).optional()).describe(meaning);
@@ -24,29 +25,11 @@ export async function withSsh<Value>(
   { secrets, folder }: { readonly secrets: Secrets; readonly folder: string },
   use: (ssh: readonly string[]) => Promise<Value>,
 ): Promise<Value> {
-  const key = await secrets.render(options.sshPrivateKey);
-  const hostKey = await secrets.render(options.sshHostKey);
-  const knownHosts = await secrets.render(options.sshKnownHosts);
-  const files: Record<string, string> = {};
-  const settings = ['BatchMode=yes'];
-  const pathOf = (name: string): string => JSON.stringify(join(folder, name).replaceAll('%', '%%'));
-  if (key !== undefined) {
-    files.key = tidy(key);
-    settings.push(`IdentityFile=${pathOf('key')}`, 'IdentitiesOnly=yes');
-  }
-  if (hostKey !== undefined || knownHosts !== undefined) {
-    files.known_hosts = tidy(knownHosts ?? '') + (hostKey ? `* ${tidy(hostKey)}` : '');
-    settings.push(
-      `UserKnownHostsFile=${pathOf('known_hosts')}`,
-      'GlobalKnownHostsFile=none',
-      'StrictHostKeyChecking=yes',
-    );
-  }
-  const ssh = ['ssh', ...settings.flatMap((setting) => ['-o', setting])];
-  return withPrivateFiles(folder, files, () => use(ssh));
-}
-
-/** ssh rejects a key that is indented, has CRLF, or lacks its last newline. */
-function tidy(text: string): string {
-  return `${text.trim().replace(/\s*\n\s*/g, '\n')}\n`;
+  const keys = {
+    sshPrivateKey: await secrets.render(options.sshPrivateKey),
+    sshHostKey: await secrets.render(options.sshHostKey),
+    sshKnownHosts: await secrets.render(options.sshKnownHosts),
+  };
+  const { command, files } = sshSetup(keys, (name) => join(folder, name));
+  return withPrivateFiles(folder, files, () => use(command));
 }

@@ -14,6 +14,7 @@ export * from './render/mod.ts';
 export * from './reporting/mod.ts';
 export * from './scheduling/mod.ts';
 export * from './shell/mod.ts';
+export * from './source/mod.ts';
 export * from './steps/mod.ts';
 export * from './store/mod.ts';
 export * from './workers/mod.ts';

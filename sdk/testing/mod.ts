@@ -9,6 +9,8 @@ export * from './run_step.ts';
 export * from './scheduler_contract.ts';
 export * from './scratch.ts';
 export * from './scripted_worker.ts';
+export * from './source_bench.ts';
+export * from './source_contract.ts';
 export * from './start_master.ts';
 export * from './start_poller.ts';
 export * from './start_schedulers.ts';

@@ -1,0 +1,15 @@
+import { requireProgram, SourceBench } from 'millwright/sdk/testing';
+import { expect, test } from 'vitest';
+import { bzrRepository } from '../../test/test_support/repositories.ts';
+import { Bzr } from './mod.ts';
+
+test('takes a branch below baseUrl, and a revision id', async (context) => {
+  requireProgram(context, 'brz', 'brz');
+  const { path, env, commit, run } = bzrRepository();
+  commit({ file: 'one\n' });
+  const revision = run('revision-info').split(' ')[1];
+  const bench = await SourceBench.start();
+  const step = Bzr({ baseUrl: path.replace(/work$/, ''), defaultBranch: 'trunk', env });
+  const { properties } = await bench.succeeds(step, { branch: 'work', revision });
+  expect([properties.got_revision, bench.read('file')]).toEqual(['1', 'one\n']);
+});

@@ -1,0 +1,6 @@
+import { definePlugin } from 'millwright/sdk';
+import { SVN } from './svn.ts';
+
+export { SVN };
+
+export default definePlugin({ components: [SVN] });

@@ -149,6 +149,8 @@ export interface Step<Options = unknown> extends StepView {
 
   /** Sets a property for the rest of the build. Its source is the step's type, unless given. */
   setProperty(name: string, value: Json, source?: string): void;
+  /** A copy of plain data with the build's secrets hidden, for what the step sends or stores itself. */
+  hideSecrets<Value extends Json>(value: Value): Value;
   setStatistic(name: string, value: Json): void;
   /** Says what the step is doing now. */
   setSummary(summary: string): void;

@@ -32,17 +32,28 @@ export function reference(list: string, noun: string): z.ZodString {
   });
 }
 
-/** The schema of a regular expression, given as one or as its source text. */
-export const pattern = z
-  .union([z.string(), z.instanceof(RegExp, { error: 'expected a regular expression' })])
-  .transform((given, context) => {
-    // These two flags make an expression remember its last match.
-    if (typeof given !== 'string')
-      return new RegExp(given.source, given.flags.replace(/[gy]/g, ''));
-    try {
-      return new RegExp(given);
-    } catch (error) {
-      context.addIssue(error instanceof Error ? error.message : 'is no regular expression');
-      return z.NEVER;
-    }
-  });
+function patternSchema(adapt: (source: string) => string): z.ZodType<RegExp, string | RegExp> {
+  return z
+    .union([z.string(), z.instanceof(RegExp, { error: 'expected a regular expression' })])
+    .transform((given, context) => {
+      // These two flags make an expression remember its last match.
+      if (typeof given !== 'string')
+        return new RegExp(given.source, given.flags.replace(/[gy]/g, ''));
+      try {
+        const [prefix = '', flags] = /^\(\?([ims]+)\)/.exec(given) ?? [];
+        return new RegExp(adapt(new RegExp(given.slice(prefix.length)).source), flags);
+      } catch (error) {
+        context.addIssue(error instanceof Error ? error.message : 'is no regular expression');
+        return z.NEVER;
+      }
+    });
+}
+
+/**
+ * The schema of a regular expression, given as one or as its source text. Text may begin with flags
+ * as Python writes them, such as `(?i)`.
+ */
+export const pattern = patternSchema((source) => source);
+
+/** Like `pattern`, but text must match from the start of its subject, as it must in Buildbot. */
+export const patternFromStart = patternSchema((source) => `^(?:${source})`);

@@ -1,24 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { type Change, type Json, jsonSchema, type SourceVersion } from '../model/mod.ts';
-import { callback, pattern } from '../plugin/mod.ts';
+import { callback, patternFromStart } from '../plugin/mod.ts';
 
 function oneOrMany<Item extends z.ZodType>(item: Item) {
   return z.union([z.array(item), item.transform((one) => [one])]);
 }
 
-const fromStart = z
-  .string()
-  .transform((source): string | RegExp => source)
-  .pipe(pattern)
-  .transform(({ source }) => new RegExp(`^(?:${source})`));
-
-const patterns = oneOrMany(z.union([fromStart, z.instanceof(RegExp).transform(stateless)]));
+const patterns = oneOrMany(patternFromStart);
 const jsonValues = oneOrMany(jsonSchema);
-
-function stateless({ source, flags }: RegExp): RegExp {
-  return new RegExp(source, flags.replace(/[gy]/g, ''));
-}
 
 const anyOf = oneOrMany(z.string().nullable()).optional().describe('One of these.');
 const noneOf = oneOrMany(z.string().nullable()).optional().describe('None of these.');

@@ -1,14 +1,8 @@
 import { z } from 'zod';
-import { callback, pattern } from '../plugin/mod.ts';
+import { callback, pattern, patternFromStart } from '../plugin/mod.ts';
 
 /** Where a warning points, and what it says. */
 export type WarningParts = readonly [file: string | null, line: number | null, text: string];
-
-/** As in Buildbot, a pattern that is given as text must match from the start of its subject. */
-const fromStart = z
-  .union([z.string(), z.instanceof(RegExp, { error: 'expected a regular expression' })])
-  .transform((given) => (typeof given === 'string' ? `^(?:${given})` : given))
-  .pipe(pattern);
 
 const lineNumber = z.int().nonnegative().nullish();
 
@@ -19,7 +13,7 @@ const lineNumber = z.int().nonnegative().nullish();
  * const options = shellCommandOptions.extend(warningOptions.shape);
  */
 export const warningOptions = z.object({
-  warningPattern: fromStart
+  warningPattern: patternFromStart
     .nullable()
     .default(/warning[: ]/i)
     .describe('Which lines are warnings; null for none. Text must match from the start of a line.'),
@@ -43,7 +37,7 @@ export const warningOptions = z.object({
     .nullish()
     .describe('A file on the worker, of lines `FILE-PATTERN : TEXT-PATTERN [: FIRST[-LAST]]`.'),
   suppressionList: z
-    .array(z.tuple([fromStart.nullable(), pattern.nullable(), lineNumber, lineNumber]))
+    .array(z.tuple([patternFromStart.nullable(), pattern.nullable(), lineNumber, lineNumber]))
     .default([])
     .describe('Further suppressions, each `[file, text, first, last]`. Null matches anything.'),
 });

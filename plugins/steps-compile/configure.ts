@@ -1,10 +1,4 @@
-import {
-  commandSchema,
-  defineStep,
-  noteTimeout,
-  runShellCommand,
-  shellOptions,
-} from 'millwright/sdk';
+import { commandSchema, defineStep, runShellCommand, shellOptions } from 'millwright/sdk';
 
 /** Runs `./configure`. A failure halts the build. */
 export const Configure = defineStep({
@@ -14,6 +8,6 @@ export const Configure = defineStep({
   describe: () => 'configuring',
   async run(step) {
     const ended = await runShellCommand(step, step.options.command);
-    return { result: ended.result, summary: noteTimeout('configure', ended) };
+    return { result: ended.result, summary: 'configure' };
   },
 });

@@ -1,6 +1,5 @@
 import {
   countWarnings,
-  noteTimeout,
   runShellCommand,
   type Step,
   type StepOutcome,
@@ -20,7 +19,7 @@ export async function runCounting(
   const counter = await countWarnings(step);
   const ended = await runShellCommand(step, step.options.command);
   const { count, result } = counter.conclude(ended.result);
-  const summary = title === undefined ? ended.summary : noteTimeout(title, ended);
+  const summary = title ?? ended.summary;
   if (count === 0) return { result, summary };
   return { result, summary: `${summary}, ${count} warning${count === 1 ? '' : 's'}` };
 }

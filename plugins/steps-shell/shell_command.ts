@@ -5,6 +5,6 @@ export const ShellCommand = defineStep({
   type: 'ShellCommand',
   options: shellCommandOptions,
   defaults: { name: 'shell' },
-  describe: ({ command }) => describeCommand(command),
+  describe: ({ command }, mask) => describeCommand(command, mask),
   run: (step) => runShellCommand(step, step.options.command),
 });

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Mask } from '../render/mod.ts';
 
 const text = z.union([z.string(), z.number().transform(String)]);
 
@@ -50,15 +51,16 @@ export function revealCommand(command: CommandLine): {
 }
 
 /**
- * The first two words of a command, for a step's summary.
+ * The first two words of a command, for a step's summary. Secrets are hidden before it is cut,
+ * since a part of one would not be recognised afterwards.
  *
  * @example
- * describeCommand(['make', '-j4', 'check']); // "'make -j4 ...'"
+ * describeCommand(['make', '-j4', 'check'], step.mask); // "'make -j4 ...'"
  */
-export function describeCommand(command: CommandLine): string {
+export function describeCommand(command: CommandLine, mask: Mask): string {
   const words =
     typeof command === 'string'
-      ? command.trim().split(/\s+/, 3)
+      ? mask.apply(command).trim().split(/\s+/, 3)
       : command.map((argument) => (typeof argument === 'string' ? argument : argument.fake));
   return `'${words.slice(0, 2).join(' ')}${words.length > 2 ? ' ...' : ''}'`;
 }

@@ -43,15 +43,5 @@ export async function runShellCommand(
     hide: [...hide, ...(overrides.hide ?? [])],
   });
   const result = ended.timedOut ? FAILURE : (options.decodeRC[ended.exitCode] ?? FAILURE);
-  return { ...ended, result, summary: noteTimeout(describeCommand(commandLine), ended) };
-}
-
-/**
- * Adds to a summary that its command timed out, if it did.
- *
- * @example
- * return { result: ended.result, summary: noteTimeout('compile', ended) };
- */
-export function noteTimeout(summary: string, { timedOut }: Pick<ShellResult, 'timedOut'>): string {
-  return timedOut ? `${summary} timed out` : summary;
+  return { ...ended, result, summary: describeCommand(commandLine, step.mask) };
 }

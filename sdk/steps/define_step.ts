@@ -8,7 +8,7 @@ import {
   type Provided,
   type Report,
 } from '../plugin/mod.ts';
-import { type Renderable, renderable, Unrendered } from '../render/mod.ts';
+import { type Mask, type Renderable, renderable, Unrendered } from '../render/mod.ts';
 import { type CommonStepOptions, commonStepOptions } from './options.ts';
 import type { StepOutcome } from './outcome.ts';
 import type { Step } from './step.ts';
@@ -16,7 +16,7 @@ import type { Step } from './step.ts';
 /** What a step's type does. */
 export interface StepBehaviour {
   run(step: Step, needs: object): Promise<StepOutcome | undefined>;
-  describe?(options: unknown): string;
+  describe?(options: unknown, mask: Mask): string;
   /** For options that could not be checked with the configuration, as they held renderables. */
   checkRendered?(options: unknown, report: Report): void;
 }
@@ -42,7 +42,7 @@ export interface StepDefinition<Schema extends z.ZodObject, Wanted extends Needs
   /** This type's defaults for the common options. Without one for `name`, it is the type. */
   readonly defaults?: Partial<z.input<typeof commonStepOptions>>;
   /** What to show for the step when neither the user nor its outcome says. */
-  describe?(options: StepOptions<Schema>): string;
+  describe?(options: StepOptions<Schema>, mask: Mask): string;
   /** Returning nothing is success, and throwing is an exception. */
   run(step: Step<StepOptions<Schema>>, needs: Provided<Wanted>): Promise<StepOutcome | undefined>;
 }

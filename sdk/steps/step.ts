@@ -1,6 +1,6 @@
 import type { Json, JsonObject, LogType, Result } from '../model/mod.ts';
 import type { ComponentSpec } from '../plugin/mod.ts';
-import type { BuildContext } from '../render/mod.ts';
+import type { BuildContext, Mask } from '../render/mod.ts';
 import type { NewTestResult, Transaction } from '../store/mod.ts';
 import type { Environment, FileStatus, WorkerInfo } from '../workers/mod.ts';
 
@@ -127,6 +127,10 @@ export interface StepView {
 export interface Step<Options = unknown> extends StepView {
   /** Rendered and checked. */
   readonly options: Options;
+  /** The options as the configuration has them, to tell a fixed value from a rendered one. */
+  readonly spec: Readonly<Record<string, unknown>>;
+  /** Hides the build's secrets in all that is stored. Apply it yourself before you shorten a text. */
+  readonly mask: Mask;
   /** Relative to the builder's folder, or absolute. */
   readonly workdir: string;
   readonly worker: WorkerInfo;

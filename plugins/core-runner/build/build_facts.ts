@@ -17,7 +17,9 @@ const LONGEST_PROPERTY_NAME = 256;
 const LARGEST_PROPERTY = 1024 * 1024;
 const MOST_PROPERTIES = 10_000;
 
-type Identity = Pick<BuildContext, 'id' | 'number' | 'builderName' | 'workerName'>;
+type Identity = Pick<BuildContext, 'id' | 'number' | 'builderName' | 'workerName'> & {
+  workerInfo?(): BuildContext['workerInfo'];
+};
 
 /** What a build knows: its properties, its sources, and the secrets that it has read. */
 export class BuildFacts {
@@ -45,11 +47,15 @@ export class BuildFacts {
       return value;
     };
     const { sourceStamps, changes } = job;
+    const { workerInfo, ...names } = identity;
     const facts = {
-      ...identity,
+      ...names,
       sourceStamps,
       changes,
       secret,
+      get workerInfo() {
+        return workerInfo?.();
+      },
       get properties() {
         return values();
       },

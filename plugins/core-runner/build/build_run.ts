@@ -102,6 +102,7 @@ export class BuildRun implements RunningBuild {
       number: build.number,
       builderName: builder.name,
       workerName: worker.name,
+      workerInfo: () => this.link.info,
     };
     this.#facts = new BuildFacts(identity, job, build.properties, engine);
     this.#recorder = new Recorder(engine, (error) => this.#breakOff(error));

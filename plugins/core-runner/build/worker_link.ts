@@ -5,6 +5,7 @@ import {
   type LiveWorker,
   messageOf,
   RetryBuild,
+  type WorkerInfo,
 } from 'millwright/sdk';
 import type { Engine } from '../engine.ts';
 
@@ -36,6 +37,11 @@ export class WorkerLink {
   /** The connection, unless the worker is away. */
   get current(): Connection | undefined {
     return this.#current?.closed.aborted ? undefined : this.#current;
+  }
+
+  /** What the worker has said of itself. It stays known while the worker is away. */
+  get info(): WorkerInfo | undefined {
+    return (this.#last ?? this.#worker.connection)?.info;
   }
 
   get isWatching(): boolean {

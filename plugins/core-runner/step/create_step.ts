@@ -34,6 +34,8 @@ export interface AddedStep {
 export interface StepProducts {
   urls: readonly StepUrl[];
   statistics: JsonObject;
+  /** Whether one of its commands was killed for a time limit. */
+  timedOut: boolean;
   readonly added: AddedStep[];
 }
 
@@ -41,6 +43,7 @@ export interface StepSetting {
   readonly name: string;
   readonly type: string;
   readonly options: CommonStepOptions;
+  readonly spec: Step['spec'];
   readonly env: Environment;
   /** Undefined only for the step that starts the worker. */
   readonly worker: WorkerInfo | undefined;
@@ -58,9 +61,12 @@ export function createStep(scope: StepScope, setting: StepSetting, products: Ste
     return setting.worker;
   }
 
+  const access = workerAccess(scope, worker, { workdir: options.workdir, env, encoding });
   const step: Step = {
     name,
     options,
+    spec: setting.spec,
+    mask: facts.mask,
     signal,
     build: view,
     workdir: options.workdir,
@@ -70,8 +76,14 @@ export function createStep(scope: StepScope, setting: StepSetting, products: Ste
     get worker() {
       return worker();
     },
-    ...workerAccess(scope, worker, { workdir: options.workdir, env, encoding }),
+    ...access,
     ...effects(scope),
+
+    async shell(command, shellOptions) {
+      const ended = await access.shell(command, shellOptions);
+      products.timedOut ||= ended.timedOut !== null;
+      return ended;
+    },
 
     log(logName, type = 'stream') {
       const log = ledger.logs.open(logName, type);

@@ -66,7 +66,7 @@ export class StepRun {
   readonly #turn: StepTurn;
   readonly #aborter = new AbortController();
   readonly #scope: StepScope;
-  readonly #products: StepProducts = { urls: [], statistics: {}, added: [] };
+  readonly #products: StepProducts = { urls: [], statistics: {}, timedOut: false, added: [] };
   /** The options that need no rendering, and those that have had it. */
   readonly #options: Partial<CommonStepOptions> & Record<string, unknown> = {};
   #described: string | undefined;
@@ -236,7 +236,7 @@ export class StepRun {
   async #execute(): Promise<Ending> {
     const { engine, builder, facts } = this.#host;
     const { ledger, watchdog, signal } = this.#scope;
-    const { definition } = this.#turn.step;
+    const { definition, spec } = this.#turn.step;
     const { behaviour } = definition;
     signal.throwIfAborted();
     await this.#render();
@@ -245,7 +245,7 @@ export class StepRun {
     if (problems.length > 0) throw new UserError(problems.map(formatProblem).join('; '));
     const env = await facts.render("the builder's env", builder.env);
     const needs = await engine.components.needsOf(definition);
-    this.#described = options.description ?? behaviour.describe?.(options);
+    this.#described = options.description ?? behaviour.describe?.(options, facts.mask);
 
     await this.#takeLocks(options);
     const worker = this.#turn.needsWorker ? (await this.#connection()).info : undefined;
@@ -256,7 +256,7 @@ export class StepRun {
 
     const step = createStep(
       this.#scope,
-      { name: this.name, type: definition.type, options, env, worker },
+      { name: this.name, type: definition.type, options, spec, env, worker },
       this.#products,
     );
     watchdog.start();
@@ -332,7 +332,7 @@ export class StepRun {
     const { ledger, commandPrefix } = this.#scope;
     const { result, details } = ending;
     const options = this.#options;
-    const { urls, statistics, added } = this.#products;
+    const { urls, statistics, timedOut, added } = this.#products;
     this.#open('');
     if (details !== undefined) {
       const stdio = result === EXCEPTION ? undefined : ledger.logs.find('stdio');
@@ -344,8 +344,9 @@ export class StepRun {
     const own =
       details === undefined ? (options.descriptionDone ?? ending.summary) : ending.summary;
     const text = facts.mask.apply(own ?? this.#described ?? options.description ?? 'finished');
+    const hidesTimeout = timedOut && result !== SUCCESS && !text.includes('timed out');
     const summary = stepSummary(
-      text,
+      hidesTimeout ? `${text} timed out` : text,
       options.descriptionSuffix && facts.mask.apply(options.descriptionSuffix),
       result,
     );

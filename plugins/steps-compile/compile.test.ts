@@ -53,7 +53,7 @@ test.each([
 });
 
 test.each(['utf8', 'utf16le'])('suppresses by folder, text and line, from %s', async (encoding) => {
-  const known = '\uFEFF# known\r\nsub/a.c : unused : 10-20\r\nb.c : shadow\r\n';
+  const known = '\uFEFF# known\r\nsub/a.c : unused : 10-20\r\nb.c : (?i)SHADOW\r\n';
   const output = [
     "make[1]: Entering directory 'sub'",
     'a.c:15: warning: unused x',

@@ -1,4 +1,4 @@
-import { messageOf } from '../plugin/mod.ts';
+import { check, formatProblem, messageOf, pattern, patternFromStart } from '../plugin/mod.ts';
 import { StepFailure } from '../steps/mod.ts';
 import type { WarningOptions, WarningParts } from './warning_options.ts';
 
@@ -26,11 +26,17 @@ function parseEntry(entry: string): Suppression {
     throw new Error('expected FILE-PATTERN : TEXT-PATTERN, and perhaps : FIRST-LAST');
   }
   return [
-    new RegExp(`^(?:${file.trim()})`),
-    new RegExp(text),
+    compile(patternFromStart, file.trim()),
+    compile(pattern, text),
     range && Number(range[1]),
     range && Number(range[2] ?? range[1]),
   ];
+}
+
+function compile(schema: typeof pattern, source: string): RegExp {
+  const checked = check(schema, source);
+  if (checked.ok) return checked.value;
+  throw new Error(checked.problems.map(formatProblem).join('; '));
 }
 
 /** Whether a suppression covers a warning. One whose file is unknown matches any file pattern. */

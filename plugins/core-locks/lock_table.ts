@@ -88,7 +88,9 @@ export class LockTable implements Locks {
 
   #holdsAny(entry: Entry): boolean {
     const family = familyOf(entry);
-    return [...this.#holders].some(({ claim }) => family.includes(claim.requestId));
+    return [...this.#holders].some(
+      (it) => it.wants.size > 0 && family.includes(it.claim.requestId),
+    );
   }
 
   #refuseTheHopeless(): void {

@@ -21,6 +21,7 @@ import {
   checkpointOfStep,
   FORMAT,
 } from './build/checkpoints.ts';
+import { claim } from './build/claim.ts';
 import { initialProperties } from './build/initial_properties.ts';
 import { jobOf } from './build/job_of.ts';
 import { type Engine, NEEDS, SETTINGS } from './engine.ts';
@@ -112,7 +113,7 @@ export const runner = defineService({
     }
 
     async function start(given: Assignment): Promise<Build | undefined> {
-      const { job, builder, worker } = given;
+      const { builder, worker } = given;
       const use: WorkerUse = { builderName: builder.name, buildNumber: null };
       const vacate = worker.occupy(use);
       const letGo = (): void => {
@@ -131,31 +132,15 @@ export const runner = defineService({
       };
       let run: BuildRun | undefined;
       try {
-        const { known } = initialProperties(given, self.options);
-        const started = await store.write(async (tx) => {
-          const build = await tx.startBuild({
-            requestId: job.request.id,
-            workerId: worker.id,
-            summary: 'building',
-            checkpoint,
-            properties: (number) => ({ ...known, buildnumber: [number, 'Build'] }),
-          });
-          // Collapsed requests bring their changes, and only those that have changes collapse with such.
-          return (
-            build && {
-              build,
-              changes: job.changes.length > 0 ? await changesOfBuild(tx, build.id) : [],
-            }
-          );
-        });
+        const started = await store.write((tx) => claim(tx, given, checkpoint, self.options));
         // If the master is stopping, its next start finds the build and runs it.
         if (started === undefined || host.stopping.aborted) return started?.build;
-        const { build, changes } = started;
+        const { build, assignment } = started;
         use.buildNumber = build.number;
         self.log.info(
           `${builder.name} #${build.number}: started on ${worker.name}, ${site.buildUrl(build)}`,
         );
-        run = enrol({ ...given, job: { ...job, changes } }, build, letGo);
+        run = enrol(assignment, build, letGo);
         run.start({ steps: [] });
         return build;
       } finally {

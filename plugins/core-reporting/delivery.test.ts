@@ -143,7 +143,7 @@ test('a reporter that is removed and added again reports nothing from before', a
   );
   await run('aaa');
   await master.logged('wait for another try');
-  await master.reconfigure(reportingConfig([]));
+  await master.restart(reportingConfig(undefined));
   await run('bbb');
   const { spec, titles } = recorder();
   await master.reconfigure(reportingConfig([spec]));
@@ -175,7 +175,7 @@ test('a burst of 1,000 builds waits in the database, and arrives whole and in or
       await tx.finishBuild(build, SUCCESS, '');
     }
   });
-  const waiting = () => master.store.listState('reporter:Chat', { prefix: 'report:' });
+  const waiting = () => master.store.listState('follower:reporter:Chat', { prefix: 'report:' });
   await expect
     .poll(async () => (await waiting()).length, { interval: 200, timeout: 120_000 })
     .toBe(1000);

@@ -4,10 +4,7 @@ import type { DueReport } from './due_reports.ts';
 const PAGE = 200;
 const REPORT = 'report:';
 const PAUSE = 'pausedUntil';
-/** The owner under which the names of all outboxes are listed. */
-const INDEX = 'reporting';
 
-const ownerOf = (name: string): string => `reporter:${name}`;
 const keyOf = ({ event }: DueReport): string => REPORT + String(event.id).padStart(16, '0');
 
 /**
@@ -15,33 +12,17 @@ const keyOf = ({ event }: DueReport): string => REPORT + String(event.id).padSta
  * an entry is small, and no credential or log is ever copied into it.
  */
 export class Outbox {
-  readonly owner: string;
+  readonly #owner: string;
   readonly #store: Store;
-  readonly #name: string;
 
-  constructor(store: Store, name: string) {
+  /** It goes with the follower's place, lest a reporter that comes back report the past. */
+  constructor(store: Store, followerName: string) {
     this.#store = store;
-    this.#name = name;
-    this.owner = ownerOf(name);
-  }
-
-  /** Forgets the reports of reporters that are gone, lest one that comes back report the past. */
-  static async dropAllBut(store: Store, isKept: (name: string) => boolean): Promise<void> {
-    for (const { key: name } of await store.listState(INDEX)) {
-      if (isKept(name)) continue;
-      await store.write(async (tx) => {
-        await tx.deleteState(ownerOf(name));
-        await tx.deleteState(INDEX, name);
-      });
-    }
-  }
-
-  open(): Promise<void> {
-    return this.#store.write((tx) => tx.setState(INDEX, this.#name, true));
+    this.#owner = `follower:${followerName}`;
   }
 
   async add(tx: Transaction, reports: readonly DueReport[]): Promise<void> {
-    for (const due of reports) await tx.setState(this.owner, keyOf(due), JSON.stringify(due));
+    for (const due of reports) await tx.setState(this.#owner, keyOf(due), JSON.stringify(due));
   }
 
   update(due: DueReport): Promise<void> {
@@ -49,24 +30,24 @@ export class Outbox {
   }
 
   remove(due: DueReport): Promise<void> {
-    return this.#store.write((tx) => tx.deleteState(this.owner, keyOf(due)));
+    return this.#store.write((tx) => tx.deleteState(this.#owner, keyOf(due)));
   }
 
   async *entries(): AsyncIterable<DueReport> {
     let page: { key: string; value: Json }[] = [];
     do {
       const after = page.at(-1)?.key;
-      page = await this.#store.listState(this.owner, { prefix: REPORT, after, limit: PAGE });
+      page = await this.#store.listState(this.#owner, { prefix: REPORT, after, limit: PAGE });
       for (const { value } of page) yield JSON.parse(String(value));
     } while (page.length === PAGE);
   }
 
   /** The time until which the receiver asked to be left alone. */
   async pausedUntil(): Promise<number> {
-    return Number((await this.#store.getState(this.owner, PAUSE)) ?? 0);
+    return Number((await this.#store.getState(this.#owner, PAUSE)) ?? 0);
   }
 
   pauseUntil(time: number): Promise<void> {
-    return this.#store.write((tx) => tx.setState(this.owner, PAUSE, time));
+    return this.#store.write((tx) => tx.setState(this.#owner, PAUSE, time));
   }
 }

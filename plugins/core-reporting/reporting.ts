@@ -11,20 +11,19 @@ export const reporting = defineService({
   create(service, services) {
     const { events, host, store } = services;
     const couriers = new Map<string, Courier>();
-    let sweeping = Promise.resolve();
 
     const attach: Reporting['attach'] = (self, reporter, select) => {
-      const outbox = new Outbox(store, self.name);
+      const name = `reporter:${self.name}`;
+      const outbox = new Outbox(store, name);
       const courier = new Courier({ self, reporter, select, outbox, services });
       let hasNews = false;
       let running = Promise.resolve();
       return {
         async start() {
           keepWhile(self.signal, couriers, self.name, courier);
-          await outbox.open();
           await events.follow(
             {
-              name: outbox.owner,
+              name,
               types: FOLLOWED,
               async handle(batch) {
                 const due = await dueReports(store, batch, self.options, select());
@@ -48,15 +47,11 @@ export const reporting = defineService({
     function onSettled(): void {
       // The new configuration may be the cure for what made reports fail.
       for (const courier of couriers.values()) courier.startAfresh();
-      sweeping = Outbox.dropAllBut(store, (name) => !host.isSettled() || couriers.has(name)).catch(
-        (error: unknown) => service.log.error('could not drop the reports of old reporters', error),
-      );
     }
 
     return {
       api: { attach },
       start: () => host.onSettled(onSettled, service.signal),
-      stop: () => sweeping,
     };
   },
 });

@@ -2,7 +2,6 @@ import { Clock, defineService, Events, Host, keepWhile } from 'millwright/sdk';
 import { Database } from './database.ts';
 import { isStored, lastEventId } from './event_rows.ts';
 import { Following } from './following.ts';
-import { run } from './sql.ts';
 
 /** Events that every follower has seen are dropped each time that this many more were stored. */
 const EVENTS_BETWEEN_PRUNINGS = 2000;
@@ -20,15 +19,13 @@ export const events = defineService({
       // Waking moves the place of one whose events are rare, so that the next pruning gets further.
       for (const following of followings.values()) following.wake();
       database
-        .write(async (_, sql) => {
+        .write(async (tx, sql) => {
           if (!host.isSettled()) return;
-          await run(
-            sql,
-            sql
-              .knex('cursors')
-              .whereNotIn('name', [...followings.keys()])
-              .delete(),
-          );
+          for (const { name } of await sql.all('select name from cursors', [])) {
+            if (followings.has(String(name))) continue;
+            await sql.all('delete from cursors where name = ?', [String(name)]);
+            await tx.deleteState(`follower:${name}`);
+          }
           const places = [...followings.values()].map(({ position }) => position);
           const seenByAll = Math.min(await lastEventId(sql), ...places);
           await sql.all('delete from events where id < ?', [seenByAll]);

@@ -36,7 +36,10 @@ export class StoreUnavailable extends UserError {
 
 /** Something that must see every event of some types, across restarts too. */
 export interface Follower<Type extends keyof StoredEvents> {
-  /** Its place is kept under this name. A new name starts at the present. */
+  /**
+   * Its place is kept under this name. A new name starts at the present. When the place is
+   * forgotten, so is the stored state of the owner `follower:NAME`.
+   */
   readonly name: string;
   readonly types: readonly Type[];
   /**

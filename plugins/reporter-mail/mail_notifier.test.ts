@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { FAILURE, SUCCESS } from 'millwright/sdk';
+import { defineSecretsProvider, FAILURE, SUCCESS, z } from 'millwright/sdk';
 import { configErrors, FakeClock, reporterContract } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import {
@@ -204,4 +204,51 @@ test('whatever stands around an address, what is found is one address or none', 
       expect(addressIn(`${before}a@b${after}`) ?? 'a@b').toMatch(/^[a.]+@[ab.]+$/);
     }),
   );
+});
+
+test('mails that follow each other share a connection, which is then closed', async () => {
+  const clock = new FakeClock();
+  const seen = [];
+  const onConnect = (_, done) => done(void seen.push('open'));
+  const { relay, master } = await start(
+    {},
+    { onConnect, onClose: () => seen.push('closed') },
+    { clock },
+  );
+  for (let count = 0; count < 3; count++) await master.run('test', SUCCESS);
+  await relay.receives(3);
+  await expect.poll(() => clock.advance(5).then(() => seen)).toEqual(['open', 'closed']);
+});
+
+test("a real command's secret reaches no mail, and a worker that never comes is missed", async () => {
+  const secret = 'first-line-of-key\nsecond-line-of-key';
+  const Vault = defineSecretsProvider({
+    type: 'Vault',
+    options: z.object({}),
+    create: () => () => secret,
+  });
+  const command = ['sh', '-c', 'echo "key: $0"; exit 1', { type: 'Secret', name: 'key' }];
+  const config = {
+    secretsProviders: [Vault()],
+    workers: [
+      { type: 'LocalWorker', name: 'local' },
+      {
+        type: 'Worker',
+        name: 'lab1',
+        password: 'a-password',
+        missingTimeout: 0.01,
+        notifyOnMissing: 'admin@example.org',
+      },
+    ],
+    builders: [
+      { name: 'test', workerNames: ['local'], steps: [{ type: 'ShellCommand', command }] },
+    ],
+  };
+  const { relay, master } = await start({ addLogs: true }, {}, { config });
+  await master.run('test', FAILURE);
+  const mails = await relay.receives(2);
+  const { text, attachments } = mails.find(({ subject }) => subject.includes('failed'));
+  expect(text).toContain('key: <key>');
+  expect(text + attachments.map(textOf)).not.toContain('line-of-key');
+  expect(mails.map(({ subject }) => subject)).toContain('[Example] worker lab1 is missing');
 });

@@ -1,7 +1,8 @@
 import { domainToASCII } from 'node:url';
 import { codeOf, messageOf, ReportRefused, type Sender, TryLater, z } from 'millwright/sdk';
-import { createTransport, type SendMailOptions } from 'nodemailer';
+import type { SendMailOptions } from 'nodemailer';
 import type { MailOptions } from './mail_options.ts';
+import type { RelayConnection } from './relay_connection.ts';
 
 const TOO_LARGE = 552;
 
@@ -15,18 +16,16 @@ const rejections = z.object({ rejectedErrors: z.array(z.unknown()) });
 export async function relayMail(
   mail: SendMailOptions,
   envelope: { readonly from: string; readonly to: readonly string[] },
-  options: MailOptions,
-  sender: Sender,
+  {
+    connection,
+    options,
+    sender,
+  }: { connection: RelayConnection; options: MailOptions; sender: Sender },
 ): Promise<void> {
   const to = envelope.to.filter((address) => !sender.served.has(address));
   if (to.length === 0) return;
-  const transport = await transportFor(options, sender);
   const send = (content: SendMailOptions): Promise<unknown> =>
-    transport.sendMail({
-      ...content,
-      envelope: { from: envelope.from, to },
-      signal: sender.signal,
-    });
+    connection.send({ ...content, envelope: { from: envelope.from, to } }, options, sender);
   const outcome = await send(mail)
     .catch((error: unknown) => {
       // The news matters more than its attachments.
@@ -44,26 +43,6 @@ export async function relayMail(
       if (error !== undefined) throw verdictOn(error, `${options.relayHost}, for ${address}`);
     });
   }
-}
-
-async function transportFor(options: MailOptions, sender: Sender) {
-  const { relayHost, smtpPort, useTls, useSmtps, ca, verify, smtpUser, smtpPassword } = options;
-  const auth = smtpUser &&
-    smtpPassword && {
-      user: await sender.credential(smtpUser),
-      pass: await sender.credential(smtpPassword),
-    };
-  return createTransport({
-    host: relayHost,
-    port: smtpPort ?? (useSmtps ? 465 : 25),
-    secure: useSmtps,
-    requireTLS: useTls,
-    // TLS that nobody insisted on is better than none, whoever signed the relay's certificate.
-    tls: { rejectUnauthorized: verify && (useTls || useSmtps), ...(ca && { ca }) },
-    ...(auth && { auth }),
-    disableFileAccess: true,
-    disableUrlAccess: true,
-  });
 }
 
 /** nodemailer gives an address back with its domain in lower case, and perhaps in punycode. */

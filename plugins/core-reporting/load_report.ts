@@ -46,7 +46,7 @@ export async function loadReport(
     const url = `${site.url}#/workers/${event.workerId}`;
     return { topic: 'workerMissing', id, title, url, workerName, lastSeen, notify };
   }
-  const report = await progressReport(services, id, event);
+  const report = await progressReport(services, id, event, options);
   return passesFilter(options, report.builder, report) ? report : undefined;
 }
 
@@ -54,6 +54,7 @@ async function progressReport(
   services: ReportingServices,
   id: string,
   event: Extract<FollowedEvent, { requestId: number }>,
+  options: CommonReporterOptions,
 ) {
   const { store, site } = services;
   if (event.type === 'build.finished') {
@@ -88,7 +89,8 @@ async function progressReport(
   }
   const { collapsedIntoId } = request;
   const successor = collapsedIntoId && (await required(store, 'requests', collapsedIntoId));
-  const supersededBy = successor ? await sourceStampsOf(store, successor.buildsetId) : null;
+  const next = successor ? await buildsetFacts(store, successor.buildsetId, []) : null;
+  const supersededBy = next && (passesFilter(options, builder, next) ? next.sourceStamps : []);
   const title = `a request for ${builder.name} was ${successor ? 'superseded' : 'cancelled'}`;
   return { ...facts, topic: 'dropped' as const, title, supersededBy };
 }

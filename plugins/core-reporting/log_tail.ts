@@ -45,11 +45,12 @@ export async function lastLines(store: Store, log: LogRecord, count: number): Pr
   const lines: string[] = [];
   let hasOutput = false;
   for await (const { text, isHeader } of linesFromEnd(store, log)) {
-    // The header before the output lists the environment, which is not for a mailing list.
     if (isHeader && (hasOutput || text.startsWith(' '))) break;
     hasOutput ||= !isHeader;
     const readable = text.replace(COLOUR_CODE, '').replace(/(?!\t)\p{Cc}/gu, '');
     if (lines.push(cutText(readable, { characters: 300 })) === count) break;
   }
-  return lines.reverse();
+  // A command's first header lines list its environment, which is not for a mailing list. With no
+  // output to part them from the closing ones, only the very last is sure to be none of them.
+  return hasOutput ? lines.reverse() : lines.slice(0, 1);
 }

@@ -6,6 +6,7 @@ import {
   reportingConfig,
   startReportingMaster,
 } from '../../test/test_support/reporting_master.ts';
+import { lastLines } from './log_tail.ts';
 import { MessageFormatter } from './mod.ts';
 import { recorder } from './test_support/recorder.ts';
 
@@ -109,4 +110,22 @@ test('a formatter that fails loses its own report, visibly, and no other', async
   await master.run('test', FAILURE);
   expect(await titles(1)).toEqual(['test #2 failed']);
   expect(await master.logged('gave up')).toContain('test #1 passed: messageFormatter: Cannot read');
+});
+
+test("a silent command's environment is not quoted", async () => {
+  const lines = ['hmake', 'h environment:', 'h KEY=first line', 'hsecond line', 'hexit status 1'];
+  const store = {
+    readLog: async function* () {
+      yield `${lines.join('\n')}\n`;
+    },
+  };
+  const log = { id: 1, type: 'stream', lineCount: lines.length };
+  expect(await lastLines(store, log, 30)).toEqual(['exit status 1']);
+  lines.splice(4, 0, 'eno rule');
+  expect(await lastLines(store, log, 30)).toEqual(['no rule', 'exit status 1']);
+});
+
+test('an unknown name in a subject is an error', async () => {
+  const errors = await configErrors(reportingConfig([recorder({ subject: '%(bulider)s' }).spec]));
+  expect(errors).toEqual([expect.stringContaining('reporters[0].subject: can fill in only')]);
 });

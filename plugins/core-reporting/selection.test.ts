@@ -157,3 +157,15 @@ test('reports the absence of watched workers only', async () => {
   expect(await titles(2)).toEqual(['worker spare is missing', 'test #1 passed']);
   expect(reports[0].message.body).toContain('last seen: Fri, 02 Jan 1970');
 });
+
+test('a commit does not stay pending for a successor that the filter keeps out', async () => {
+  const { spec, titles, reports } = recorder({ progress: true, schedulers: ['push'] });
+  const schedulers = [{ type: 'Triggerable', name: 'push', builderNames: ['stuck'] }];
+  const config = { schedulers, collapseRequests: () => true };
+  const master = await startReportingMaster([spec], { config });
+  await master.request('stuck', { changes: [commit()], scheduler: 'push' });
+  await titles(1);
+  await master.request('stuck', { changes: [commit()] });
+  await titles(2);
+  expect(commitsOf(reports[1])).toHaveLength(1);
+});

@@ -57,3 +57,30 @@ test('formatFn makes the body, or withholds it', async () => {
   await master.run('test', SUCCESS);
   expect((await receives(1))[0].fields).toEqual({ ok: true });
 });
+
+test('the fields are those of the REST API', async () => {
+  const { url, receives } = await startHttpReceiver();
+  const master = await startReportingMaster([HttpStatusPush({ serverUrl: url, wantSteps: true })]);
+  await master.run('test', FAILURE);
+  const {
+    url: _,
+    builder,
+    buildrequest,
+    buildset,
+    steps,
+    ...build
+  } = (await receives(2))[1].fields;
+  const paths = {
+    builds: build,
+    builders: builder,
+    buildrequests: buildrequest,
+    buildsets: buildset,
+    steps: steps[0],
+  };
+  for (const [path, fields] of Object.entries(paths)) {
+    const id = path === 'builders' ? builder.builderid : 1;
+    expect((await (await master.fetch(`/api/v2/${path}/${id}`)).json())[path][0]).toMatchObject(
+      fields,
+    );
+  }
+});

@@ -85,7 +85,9 @@ export function commitsOf(report: ProgressReport): ReportedCommit[] {
   return report.sourceStamps.flatMap((stamp) => {
     const revision = stamp.revision || (isPlainObject(got) ? got[stamp.codebase] : got);
     if (typeof revision !== 'string' || revision === '' || stamp.patchId !== null) return [];
-    const isTakenOver = successors.some((it) => it.revision === revision && it.patchId === null);
+    const isTakenOver = successors.some(
+      (it) => it.revision === revision && it.branch === stamp.branch && it.patchId === null,
+    );
     return isTakenOver ? [] : [{ ...stamp, revision }];
   });
 }

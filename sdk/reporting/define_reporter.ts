@@ -37,7 +37,8 @@ export type CommonReporterOptions = z.output<typeof commonReporterOptions>;
 export interface Reporter<Given extends AnyReport = AnyReport> {
   /**
    * Delivers one report. Returning means that it is dealt with, throwing `ReportRefused` that it
-   * never will be, and any other throw that it is tried again. One call runs at a time.
+   * never will be, and any other throw that it is tried again. One call runs at a time,
+   * unless one goes on after `sender.signal` has aborted.
    */
   deliver(report: Given, sender: Sender): Promise<unknown>;
   /** This master begins to run the reporter, until the signal aborts: the time to connect. */

@@ -56,6 +56,10 @@ export const messageOptions = z.object({
   buildSetSummary: z.boolean().default(false).describe('One message for all builds of a buildset.'),
   subject: z
     .string()
+    .refine(
+      (text) => !/%\((?!(builder|result|title|projectName)\)s)/.test(text),
+      'can fill in only %(builder)s, %(result)s and %(title)s',
+    )
     .optional()
     .describe('With `%(builder)s`, `%(result)s` and `%(title)s` filled in.'),
   messageFormatter: formatterSchema<ReportOn<'finished' | 'buildset'>>()

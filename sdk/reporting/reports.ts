@@ -44,7 +44,10 @@ export interface QueuedReport extends RequestFacts {
 /** A request ended while it waited: it was cancelled, or collapsed into another. */
 export interface DroppedReport extends RequestFacts {
   readonly topic: 'dropped';
-  /** What the request that took its place builds. Null if it was cancelled. */
+  /**
+   * What the request that took its place builds: empty if the reporter's filter keeps that one out,
+   * and null if this one was cancelled.
+   */
   readonly supersededBy: readonly SourceStamp[] | null;
 }
 

@@ -83,7 +83,8 @@ export function reporterContract(
       tellsOf,
       arrival: (number: number) =>
         expect.poll(() => receiver.texts.some(tellsOf(number))).toBe(true),
-      logged: (words: string) => master.until(() => master.log.some((it) => it.includes(words))),
+      logged: (words: string) =>
+        master.until(() => master.log.some((it) => it.startsWith('warn') && it.includes(words))),
       async expectNoLeak() {
         await master.stop();
         const kept = master.log.join('\n') + stateOf(master);

@@ -56,7 +56,8 @@ export async function startReportingMaster(reporters, { config, ...options } = {
         ...wish,
         properties: { result, ...properties },
       }),
-    logged: (words) => master.until(() => master.log.find((line) => line.includes(words))),
+    logged: (words) =>
+      master.until(() => master.log.find((it) => !it.startsWith('debug') && it.includes(words))),
     /** Queues one buildset for several builders. */
     async requestAll(names, wish = {}) {
       const builders = await master.store.find('builders', { where: { name: { in: names } } });

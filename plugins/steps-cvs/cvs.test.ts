@@ -40,3 +40,13 @@ test('logs in to a pserver, and refuses a root from outside that has options', a
   const refused = await bench.build(step({}), { repository: `:fork;CVS_SERVER=true:${url}` });
   expect(refused.steps[0]?.summary).toContain('must stand whole in the configuration');
 });
+
+test("a time with no zone is UTC, whatever the worker's zone is", async (context) => {
+  requireProgram(context, 'cvs', 'cvs');
+  const { url, env, commit } = cvsRepository();
+  const revision = commit({ file: 'one\n' }).replace(' +0000', '');
+  const bench = await SourceBench.start();
+  const step = CVS({ cvsRoot: url, cvsModule: 'project', env: { ...env, TZ: 'EAST-9' } });
+  await bench.succeeds(step, { revision });
+  expect(bench.read('file')).toBe('one\n');
+});

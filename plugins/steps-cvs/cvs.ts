@@ -38,7 +38,9 @@ export const CVS = defineSourceStep({
     }
     const branch = checkout.branch === 'HEAD' ? null : checkout.branch;
     const lastChange = Math.max(...checkout.changes.map(({ when }) => when));
-    const time = checkout.revision ?? (checkout.changes.length > 0 ? timeText(lastChange) : null);
+    // With no zone, cvs would take the worker's.
+    const revision = checkout.revision?.replace(/^[\d-]{10} [\d:]{8}$/, '$& +0000');
+    const time = revision ?? (checkout.changes.length > 0 ? timeText(lastChange) : null);
     const version = [...(branch ? ['-r', branch] : []), ...(time ? ['-D', time] : [])];
     const got =
       time ?? (await step.once('time', () => timeText(clock.now()), { repeatable: true }));

@@ -41,7 +41,8 @@ export const Darcs = defineSourceStep({
         }),
       async update({ purge, isNew }) {
         if (!isNew) {
-          await darcs.run(['revert', here, '--all']);
+          // By times, darcs misses a change that kept the size and came within the second.
+          await darcs.run(['revert', here, '--all', '--ignore-times']);
           if (purge !== 'nothing') await removeUnrecorded(purge !== 'unknown');
           const theirs = await count(`--repo=${url}`);
           const pull = ['pull', here, '--all', '--no-set-default', '--dont-allow-conflicts'];

@@ -194,6 +194,17 @@ test('submodules match the revision when one is added, moved to another URL or r
   expect(await filesAfter()).toEqual(['my lib/inner/inner.c', 'my lib/lib.c']);
   expect(bench.read('my lib/lib.c')).toBe('library\n');
 
+  library.run('rm', '--force', 'inner');
+  library.commit({});
+  pointAt(library.url);
+  expect(await filesAfter()).toEqual(['my lib/lib.c']);
+
+  library.commit({ 'lib.c': 'newer\n' });
+  pointAt(library.url);
+  bench.write({ '.git/modules/my lib/index.lock': '' });
+  await filesAfter();
+  expect(bench.read('my lib/lib.c')).toBe('newer\n');
+
   bench.write({ product: '' });
   pointAt(fork.url);
   expect(await filesAfter()).toEqual(['my lib/fork.c', 'product']);

@@ -136,7 +136,10 @@ async function checkOut<Schema extends z.ZodObject, Wanted extends Needs>(
     });
     if (checkout.folder !== folders.tree) await files.remove(folders.tree);
     if (method === 'copy') await files.cpdir(checkout.folder, folders.tree);
-    if (method === 'export') await operations.exportTo?.(folders.tree);
+    if (method === 'export') {
+      await files.mkdir(folders.paths.dirname(folders.tree));
+      await operations.exportTo?.(folders.tree);
+    }
     setByCodebase(step, 'got_revision', revision);
     if (patch !== undefined) {
       // First, since a patch that fails or is stopped may have done part of its work.

@@ -13,8 +13,8 @@ export interface ContractRepository {
   readonly store: string;
   /** Commits files, of which null ones are deleted, and returns the revision. */
   commit(edits: Readonly<Record<string, string | null>>): string;
-  /** Makes later commits go to a new branch, and returns options that it needs and its name. */
-  branch?(): { readonly name: string; readonly options?: Readonly<Record<string, unknown>> };
+  /** Makes later commits go to a new branch, and returns its name. */
+  branch?(): string;
 }
 
 /** A type of source step, as the contract needs to know it. */
@@ -111,8 +111,8 @@ export function sourceStepContract(subject: SourceSubject, worker?: BenchWorker)
 
       const branch = repository.branch?.();
       if (branch === undefined) return;
-      repository.commit({ 'main.c': 'branched\n' });
-      await bench.succeeds(step(branch.options), { branch: branch.name });
+      const revision = repository.commit({ 'main.c': 'branched\n' });
+      await bench.succeeds(step(), { branch, revision });
       expect(bench.read('main.c')).toBe('branched\n');
       await bench.succeeds(step());
       expect(bench.read('main.c')).toBe('two\n');

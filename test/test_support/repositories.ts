@@ -124,7 +124,16 @@ export function darcsRepository(): ScratchRepository {
   run('initialize');
   const commit = (edits: Edits, { message = 'Edit', author = AUTHOR }: CommitDetails = {}) => {
     edit(edits);
-    run('record', '--all', '--look-for-adds', '--author', author, '--name', message);
+    run(
+      'record',
+      '--all',
+      '--look-for-adds',
+      '--ignore-times',
+      '--author',
+      author,
+      '--name',
+      message,
+    );
     return /^patch (\w+)/.exec(run('log', '--last=1'))?.[1] ?? '';
   };
   return { url: path, path, env, run, commit };

@@ -33,7 +33,7 @@ export const sourceSubjects = {
         options: { ...basics(repository).options, branch: 'main' },
         branch() {
           repository.run('checkout', '-b', 'topic');
-          return { name: 'topic' };
+          return 'topic';
         },
       };
     },
@@ -64,7 +64,7 @@ export const sourceSubjects = {
           folder = 'branches/two words';
           repository.run('update');
           repository.run('copy', '--parents', 'trunk', folder);
-          return { name: folder };
+          return folder;
         },
       };
     },
@@ -83,7 +83,7 @@ export const sourceSubjects = {
         ...basics(repository),
         branch() {
           repository.run('branch', "it's (a) topic");
-          return { name: "it's (a) topic" };
+          return "it's (a) topic";
         },
       };
     },
@@ -92,7 +92,7 @@ export const sourceSubjects = {
     type: 'Bzr',
     program: ['brz', 'brz'],
     metadata: '.bzr',
-    methods: ['clean', 'fresh', 'export'],
+    methods: ['clean', 'fresh', 'clobber', 'copy', 'export'],
     unknownRevision: '999',
     leaveLock: (tree) => writeFiles(tree, { '.bzr/checkout/lock/held/info': 'pid: 1\n' }),
     createRepository: () => basics(bzrRepository()),
@@ -122,7 +122,7 @@ export const sourceSubjects = {
         branch() {
           repository.run('tag', '-b', 'topic');
           repository.run('update', '-r', 'topic');
-          return { name: 'topic' };
+          return 'topic';
         },
       };
     },

@@ -80,23 +80,28 @@ export class Activation {
   async review(): Promise<void> {
     const { self, hooks } = this.#entry;
     if (!hooks.onActive && !hooks.onAlarm) return;
-    await this.#lock
-      .run(async () => {
-        // The end of a reconfiguration calls this again.
+    const { clock, events } = this.#needs;
+    try {
+      // The end of a reconfiguration calls this again.
+      if (!this.#mayAct()) return;
+      const now = clock.now();
+      // Events that came before an alarm go first, so a timer does not run out amid a long push.
+      await events.caughtUp(`scheduler:${self.name}`);
+      await this.#lock.run(async () => {
         if (!this.#mayAct() || !(await this.#beginPeriod())) return;
         for (const [name, at] of [...this.#alarms]) {
-          const isDue = at <= this.#needs.clock.now() && this.#alarms.get(name) === at;
+          const isDue = at <= now && this.#alarms.get(name) === at;
           if (isDue && this.#mayAct()) await this.#ring(name, at);
         }
         if (this.#failures > 0) self.setProblem();
         this.#failures = 0;
         this.#setTimer();
-      })
-      .catch((error: unknown) => {
-        if (this.#signal.aborted) return;
-        self.setProblem(detailsOf(error));
-        this.#reviewIn(backOff(++this.#failures, { first: 1, longest: 300 }));
       });
+    } catch (error) {
+      if (this.#signal.aborted) return;
+      self.setProblem(detailsOf(error));
+      this.#reviewIn(backOff(++this.#failures, { first: 1, longest: 300 }));
+    }
   }
 
   #mayAct(): boolean {

@@ -54,9 +54,10 @@ export const events = defineService({
         const loop = following.run().finally(() => loops.delete(loop));
         loops.add(loop);
       },
-      async caughtUp() {
+      async caughtUp(name) {
         const last = await lastEventId(database.reader);
-        await Promise.all([...followings.values()].map((following) => following.reach(last)));
+        const awaited = name === undefined ? [...followings.values()] : [followings.get(name)];
+        await Promise.all(awaited.map((following) => following?.reach(last)));
       },
     };
     return { api, stop: async () => void (await Promise.all(loops)) };

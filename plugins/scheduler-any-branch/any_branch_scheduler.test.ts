@@ -1,4 +1,4 @@
-import { schedulerContract, startSchedulers } from 'millwright/sdk/testing';
+import { FakeClock, schedulerContract, startSchedulers } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import { AnyBranchScheduler } from './mod.ts';
 
@@ -98,4 +98,18 @@ test('a push of 5,000 commits becomes one buildset with them all', async () => {
   expect(await scene.buildsets()).toMatchObject([
     { revisions, sourceStamps: [{ revision: 'r4999' }] },
   ]);
+});
+
+test('the timer does not run out in the middle of a push that takes long to read', async () => {
+  const clock = new FakeClock();
+  async function filterFn({ revision = '' }) {
+    if (revision === 'r500') await clock.advance(61);
+    if (revision === 'r1000') await clock.advance(1);
+    return true;
+  }
+  const config = { callbackTimeout: 100 };
+  const scene = await startSchedulers([all({ changeFilter: { filterFn } })], { clock, config });
+  await scene.push(...Array.from({ length: 1001 }, (_, index) => `r${index}`));
+  await scene.advance(60);
+  expect((await scene.built()).map((it) => it.length)).toEqual([1001]);
 });

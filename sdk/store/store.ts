@@ -68,8 +68,8 @@ export interface Events {
     follower: Follower<Type>,
     signal: AbortSignal,
   ): Promise<void>;
-  /** Resolves when every follower has dealt with the events so far, so a test can see what it left undone. */
-  caughtUp(): Promise<void>;
+  /** Resolves when the follower of that name, or else each one, has dealt with the events so far. */
+  caughtUp(name?: string): Promise<void>;
 }
 
 /** The event log. */

@@ -50,7 +50,10 @@ function applyCondition(
     !('from' in values) && values.includes(null);
 
   const { eq, ne, in: allowed, notIn, contains } = condition;
-  if (eq !== undefined) builder.where(column, bound(eq));
+  if (eq === true && field === 'complete' && builder.client.dialect === 'sqlite3') {
+    // SQLite has no statistics, and would take an index on this for a short cut through all history.
+    builder.whereRaw('likely(?? = ?)', [column, bound(eq)]);
+  } else if (eq !== undefined) builder.where(column, bound(eq));
   for (const [name, operator] of Object.entries(COMPARISONS)) {
     const limit = condition[name as keyof typeof COMPARISONS];
     if (limit !== undefined) builder.where(column, operator, bound(limit));

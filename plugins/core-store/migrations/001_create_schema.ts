@@ -104,7 +104,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     table.text('external_id').index();
     long(table, 'properties').notNullable();
     flag(table, 'untrusted');
-    table.double('submitted_at').notNullable();
+    table.double('submitted_at').notNullable().index();
     ending(table);
     id(table, 'parent_build_id').index();
     table.text('parent_relationship');
@@ -148,6 +148,10 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     table.unique(['builder_id', 'number']);
     table.index(['builder_id']);
     table.index(['complete', 'complete_at']);
+    // With these, the newest few of a long history are found without sorting it.
+    table.index(['builder_id', 'complete', 'number']);
+    table.index(['started_at']);
+    table.index(['complete_at']);
   },
   steps(table) {
     id(table, 'build_id').notNullable();

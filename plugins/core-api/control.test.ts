@@ -1,6 +1,8 @@
+import fc from 'fast-check';
 import { CANCELLED, SUCCESS } from 'millwright/sdk';
 import { expect, test } from 'vitest';
 import { apiOf } from '../../test/test_support/api_client.ts';
+import { hasMoreValues } from './endpoints/has_more_values.ts';
 import { startLab } from './test_support/start_lab.ts';
 
 async function startSlowBuild({ master }) {
@@ -71,6 +73,19 @@ test('a malformed call gets the JSON-RPC error for its fault', async () => {
   expect(
     (await api.post('workers/lab1', '\ufeff{"jsonrpc":"2.0","method":"pause"}\r\n')).status,
   ).toBe(200);
+});
+
+test('a call of too many values is refused, whatever its texts hold', async () => {
+  const { api } = await startLab();
+  const force = async (params) => (await api.call('forceschedulers/force', 'force', params)).status;
+  expect(await force({ many: Array(5001).fill({}) })).toBe(413);
+  expect(await force({ builderid: 'idle', other: '\\",['.repeat(5001) })).toBe(200);
+  fc.assert(
+    fc.property(fc.array(fc.string(), { minLength: 1 }), (texts) => {
+      const json = JSON.stringify(texts);
+      return hasMoreValues(json, texts.length - 1) && !hasMoreValues(json, texts.length);
+    }),
+  );
 });
 
 test('each action needs its role', async () => {

@@ -14,8 +14,10 @@ import {
 } from 'millwright/sdk';
 import type { Services } from '../needs.ts';
 import type { Actions, Call } from './endpoint.ts';
+import { hasMoreValues } from './has_more_values.ts';
 import { json } from './responses.ts';
 
+const MAX_VALUES = 5000;
 const CODES = { parse: -32700, request: -32600, method: -32601, params: -32602, internal: -32603 };
 
 class RpcError extends HttpError {
@@ -69,8 +71,11 @@ async function bodyOf(request: Request): Promise<unknown> {
   if (!/^application\/json\s*(;|$)/i.test(request.headers.get('content-type') ?? '')) {
     throw new RpcError(CODES.request, 'Invalid content-type (use application/json)');
   }
+  const text = decodeText(new Uint8Array(await request.arrayBuffer()));
+  if (hasMoreValues(text, MAX_VALUES))
+    throw new HttpError(413, `a call has at most ${MAX_VALUES} values`);
   try {
-    return JSON.parse(decodeText(new Uint8Array(await request.arrayBuffer())));
+    return JSON.parse(text);
   } catch (error) {
     throw new RpcError(CODES.parse, `JSON parse error: ${messageOf(error)}`);
   }

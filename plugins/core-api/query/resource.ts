@@ -2,7 +2,8 @@ import type { JsonObject, Query, RecordKind, Records, Where } from 'millwright/s
 import type { Services } from '../needs.ts';
 import { type ColumnName, Columns, type StoredField } from './columns.ts';
 import { type ApiQuery, badQuery } from './parse_query.ts';
-import { present, type Shape, type View } from './shape.ts';
+import { type Field, present, type Shape, typeOf, type View } from './shape.ts';
+import { orNull } from './value_types.ts';
 
 /** How many records are in memory at once while a list streams. */
 const PAGE_SIZE = 250;
@@ -36,6 +37,17 @@ export class Resource<Kind extends RecordKind> implements Shape<Records[Kind]> {
     const records = await view.store.find(this.kind, { where });
     const items = await present(this, records, view);
     return new Map(records.map(({ id }, index) => [id, items[index] ?? {}]));
+  }
+
+  /** A field of another record that holds one of these items whole. */
+  embedded<Owner>(idOf: (owner: Owner) => number | null): Field<Owner> {
+    return {
+      type: orNull(typeOf(this)),
+      values: async (owners, view) => {
+        const found = await this.load(owners.map(idOf), view);
+        return owners.map((owner) => found.get(idOf(owner)) ?? null);
+      },
+    };
   }
 
   /** The text of the answer to a query, in pieces. A bad query throws before the first. */

@@ -1,8 +1,8 @@
-import type { ChangeSourceRecord, LiveBuilder } from 'millwright/sdk';
+import type { LiveBuilder } from 'millwright/sdk';
 import type { Services } from '../needs.ts';
 import { passes } from '../query/filter.ts';
 import { Resource } from '../query/resource.ts';
-import { derived, type Field, typeOf } from '../query/shape.ts';
+import { derived } from '../query/shape.ts';
 import { FLAG, INTEGER, listOf, OBJECT, objectOf, orNull, TEXT } from '../query/value_types.ts';
 
 export const masters = new Resource('masters', 'master', (column) => ({
@@ -66,14 +66,7 @@ export const workers = new Resource('workers', 'worker', (column) => ({
   ),
 }));
 
-const master: Field<Pick<ChangeSourceRecord, 'masterId'>> = {
-  type: orNull(typeOf(masters)),
-  async values(records, view) {
-    const ids = records.map(({ masterId }) => masterId);
-    const found = await masters.load(ids, view);
-    return ids.map((id) => found.get(id) ?? null);
-  },
-};
+const master = masters.embedded((it: { readonly masterId: number | null }) => it.masterId);
 
 export const schedulers = new Resource('schedulers', 'scheduler', (column) => ({
   schedulerid: column.plain('id', INTEGER),

@@ -1,7 +1,7 @@
 import type { RecordKind } from 'millwright/sdk';
 import type { Columns, StoredField } from '../query/columns.ts';
 import { Resource } from '../query/resource.ts';
-import { derived, typeOf } from '../query/shape.ts';
+import { derived } from '../query/shape.ts';
 import { FLAG, INTEGER, listOf, orNull, PROPERTIES, TEXT } from '../query/value_types.ts';
 
 const patches = new Resource('patches', 'patch', (column) => ({
@@ -29,14 +29,7 @@ export const sourceStamps = new Resource('sourceStamps', 'sourcestamp', (column)
   ssid: column.plain('id', INTEGER),
   ...version(column),
   created_at: column.time('createdAt'),
-  patch: {
-    type: orNull(typeOf(patches)),
-    async values(records, view) {
-      const ids = records.map(({ patchId }) => patchId);
-      const found = await patches.load(ids, view);
-      return ids.map((id) => found.get(id) ?? null);
-    },
-  },
+  patch: patches.embedded(({ patchId }) => patchId),
 }));
 
 export const changes = new Resource('changes', 'change', (column) => ({
@@ -54,13 +47,6 @@ export const changes = new Resource('changes', 'change', (column) => ({
   category: column.plain('category', orNull(TEXT)),
   revlink: column.plain('revlink', TEXT),
   properties: derived(PROPERTIES, ({ properties }) => properties),
-  sourcestamp: {
-    type: typeOf(sourceStamps),
-    async values(records, view) {
-      const ids = records.map(({ sourceStampId }) => sourceStampId);
-      const found = await sourceStamps.load(ids, view);
-      return ids.map((id) => found.get(id) ?? null);
-    },
-  },
+  sourcestamp: sourceStamps.embedded(({ sourceStampId }) => sourceStampId),
   untrusted: column.plain('untrusted', FLAG),
 }));

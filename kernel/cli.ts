@@ -3,16 +3,22 @@ import {
   type CommandDefinition,
   check,
   detailsOf,
+  formatPath,
+  messageOf,
+  PLUGINS_FLAG,
+  printable,
+  printableJson,
   UsageError,
   UserError,
 } from '../sdk/plugin/mod.ts';
 import { Catalog } from './catalog.ts';
 import { commandContext } from './command_context.ts';
 import { checkconfig } from './commands/checkconfig.ts';
-import { PLUGINS_FLAG } from './commands/input.ts';
 import { reconfig } from './commands/reconfig.ts';
 import { run } from './commands/run.ts';
+import { ConfigError } from './config_error.ts';
 import { discover } from './discover.ts';
+import { applyDefaults } from './flag_defaults.ts';
 import { VERSION } from './version.ts';
 
 const OWN_COMMANDS = [run, checkconfig, reconfig];
@@ -37,7 +43,8 @@ export async function main(args: readonly string[]): Promise<number> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-    process.stderr.write(`${error instanceof UserError ? 'error: ' : ''}${detailsOf(error)}\n`);
+    const details = detailsOf(error).split('\n').map(printable).join('\n');
+    process.stderr.write(`${error instanceof UserError ? 'error: ' : ''}${details}\n`);
     return error instanceof UsageError ? 2 : 1;
   }
 }
@@ -82,9 +89,24 @@ function addCommand(
   if (!flags.some(({ usage }) => usage.startsWith('--plugins'))) {
     command.addOption(new Option(PLUGINS_FLAG.usage).hideHelp());
   }
+  if (definition.json) command.option('--json', 'print JSON, one value on each line');
   command.action(async () => {
-    const input = inputOf(command, definition);
-    onEnd(await definition.run(input, commandContext()));
+    try {
+      applyDefaults(command, definition);
+      const context = commandContext(definition.json === true && command.opts().json === true);
+      onEnd(await definition.run(inputOf(command, definition), context));
+    } catch (error) {
+      if (definition.json && command.opts().json) process.stdout.write(`${asJson(error)}\n`);
+      throw error;
+    }
+  });
+}
+
+function asJson(error: unknown): string {
+  const problems = error instanceof ConfigError ? error.problems : undefined;
+  return printableJson({
+    error: messageOf(error),
+    problems: problems?.map(({ path, message }) => ({ place: formatPath(path), message })),
   });
 }
 
@@ -94,6 +116,7 @@ function inputOf(command: Command, definition: CommandDefinition): Record<string
     command.processedArgs[index],
   ]);
   const { plugins, ...flags } = command.opts();
+  if (definition.json) delete flags.json;
   const takesPlugins = definition.flags?.some(({ usage }) => usage.startsWith('--plugins'));
   const given = { ...Object.fromEntries(operands), ...flags, ...(takesPlugins && { plugins }) };
   const checked = check(definition.input, given);

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type CommandContext, UserError } from '../sdk/plugin/mod.ts';
+import { type CommandContext, printable, printableJson, UserError } from '../sdk/plugin/mod.ts';
 import { Catalog } from './catalog.ts';
 import { sendControl } from './control_socket.ts';
 import { discover } from './discover.ts';
@@ -11,7 +11,8 @@ import { VERSION } from './version.ts';
 /** The status of a process that an interrupt ended. */
 const INTERRUPTED = 130;
 
-export function commandContext(): CommandContext {
+export function commandContext(json: boolean): CommandContext {
+  const print = (line: string): void => void process[json ? 'stderr' : 'stdout'].write(`${line}\n`);
   let interrupts: AbortSignal | undefined;
   return {
     get signal() {
@@ -19,7 +20,12 @@ export function commandContext(): CommandContext {
       return interrupts;
     },
     version: VERSION,
-    print: (line) => void process.stdout.write(`${line}\n`),
+    json,
+    print,
+    show(data, lines) {
+      if (json) process.stdout.write(`${printableJson(data)}\n`);
+      else for (const line of lines) print(printable(line));
+    },
     control: (basedir, action, params) => sendControl(resolve(basedir), action, params),
     plugins: async (basedir, folders = []) => new Catalog(await discover(basedir, folders)).list(),
     async boot({ plugins = [], needs, adapt = (it) => it, log = terminalLogger(), ...options }) {

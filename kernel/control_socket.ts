@@ -14,8 +14,14 @@ import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { codeOf, fingerprint, messageOf, UserError } from '../sdk/plugin/mod.ts';
-import { stateDirOf } from './master.ts';
+import {
+  codeOf,
+  fingerprint,
+  messageOf,
+  NoMaster,
+  stateDirOf,
+  UserError,
+} from '../sdk/plugin/mod.ts';
 
 const LONGEST_SOCKET_PATH = 100;
 const LONGEST_REQUEST = 1024 * 1024;
@@ -59,10 +65,10 @@ export async function sendControl(
   const stateDir = stateDirOf(basedir);
   const address = existsSync(stateDir) ? addressIn(stateDir) : undefined;
   const socket = address && (await dial(address.path).finally(address.close));
-  if (socket === undefined) throw new UserError(`no master is running in ${basedir}`);
+  if (socket === undefined) throw new NoMaster(`no master is running in ${basedir}`);
   socket.write(`${JSON.stringify({ action, params })}\n`);
   const reply = await text(socket).catch(() => '');
-  if (reply === '') throw new UserError('the master stopped before it answered');
+  if (reply === '') throw new NoMaster('the master stopped before it answered');
   const { result, error } = JSON.parse(reply);
   if (error !== undefined) throw new UserError(error);
   return result;
@@ -93,7 +99,7 @@ async function dial(path: string): Promise<Socket | undefined> {
     await once(socket, 'connect');
     return socket;
   } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ECONNREFUSED') return undefined;
+    if (['ENOENT', 'ECONNREFUSED', 'ECONNRESET'].includes(codeOf(error) ?? '')) return undefined;
     throw new UserError(`cannot reach the master: ${messageOf(error)}`);
   }
 }

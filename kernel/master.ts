@@ -1,5 +1,4 @@
 import { setMaxListeners } from 'node:events';
-import { join } from 'node:path';
 import {
   Clock,
   type ComponentDefinition,
@@ -11,6 +10,7 @@ import {
   type Logger,
   type Needs,
   type Provided,
+  stateDirOf,
   systemClock,
   UserError,
 } from '../sdk/plugin/mod.ts';
@@ -39,11 +39,6 @@ export interface MasterOptions {
 export interface Prepared {
   readonly scope: ConfigScope;
   readonly plan: Plan;
-}
-
-/** The state folder of a basedir. */
-export function stateDirOf(basedir: string): string {
-  return join(basedir, '.millwright');
 }
 
 /** One master: its plugins, the configuration in force, and what runs because of it. */

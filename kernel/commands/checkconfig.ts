@@ -1,18 +1,19 @@
-import { defineCommand } from '../../sdk/plugin/mod.ts';
+import { BASEDIR_OPERAND, defineCommand, masterInput, PLUGINS_FLAG } from '../../sdk/plugin/mod.ts';
 import { configFileIn, loadConfig } from '../load_config.ts';
 import { terminalLogger } from '../logger.ts';
 import { Master } from '../master.ts';
-import { BASEDIR_OPERAND, masterInput, PLUGINS_FLAG } from './input.ts';
 
 export const checkconfig = defineCommand({
   name: 'checkconfig',
   description: 'Print every error in the configuration, and touch nothing',
   operands: BASEDIR_OPERAND,
   flags: [PLUGINS_FLAG],
+  json: true,
   input: masterInput,
-  async run({ basedir, plugins }, { print }) {
+  async run({ basedir, plugins }, { show }) {
     const master = new Master({ basedir, pluginFolders: plugins, log: terminalLogger() });
     await master.prepare(() => loadConfig(basedir));
-    print(`${configFileIn(basedir)} is good`);
+    const file = configFileIn(basedir);
+    show({ file, problems: [] }, [`${file} is good`]);
   },
 });

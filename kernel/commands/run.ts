@@ -1,10 +1,16 @@
-import { defineCommand, messageOf, onAbort } from '../../sdk/plugin/mod.ts';
+import {
+  BASEDIR_OPERAND,
+  defineCommand,
+  masterInput,
+  messageOf,
+  onAbort,
+  PLUGINS_FLAG,
+} from '../../sdk/plugin/mod.ts';
 import { listenForControl } from '../control_socket.ts';
 import { loadConfig } from '../load_config.ts';
 import { terminalLogger } from '../logger.ts';
 import { Master } from '../master.ts';
 import { coalesce, describeChanges } from '../reloader.ts';
-import { BASEDIR_OPERAND, masterInput, PLUGINS_FLAG } from './input.ts';
 
 /** A burst of SIGHUPs, as a deployment that copies many files may send, makes one reload. */
 const QUIET_AFTER_SIGHUP_MS = 150;
@@ -39,9 +45,20 @@ export const run = defineCommand({
     });
 
     async function answer(action: string, params: unknown): Promise<unknown> {
+      if (action === 'identify') return { pid: process.pid, version, plugins };
+      if (action === 'stop') return stop('kernel stop asked for it');
+      // It gets no answer: the connection ends with the process.
+      if (action === 'outlive') return params === process.pid ? new Promise(() => {}) : null;
       await started;
-      if (action === 'reconfig') return describeChanges(await reload());
-      return action === 'status' ? { pid: process.pid, version } : master.control(action, params);
+      if (action === 'reconfig') return reload();
+      return action === 'status' ? answer('identify', null) : master.control(action, params);
+    }
+
+    let isStopping = false;
+    function stop(reason: string): void {
+      if (!isStopping) log.info(`stopping: ${reason}`);
+      isStopping = true;
+      void master.stop(reason);
     }
 
     let quiet: NodeJS.Timeout | undefined;
@@ -52,16 +69,13 @@ export const run = defineCommand({
     // A stray error of one plugin or callback must not take the others down with it.
     process.on('uncaughtException', (error) => log.error('uncaught error', error));
     process.on('unhandledRejection', (error) => log.error('unhandled rejection', error));
-    onAbort(signal, () => {
-      log.info(`stopping: ${messageOf(signal.reason)}`);
-      void master.stop(messageOf(signal.reason));
-    });
+    onAbort(signal, () => stop(messageOf(signal.reason)));
 
     try {
       await started.catch((error: unknown) => {
-        if (!signal.aborted) throw error;
+        if (!isStopping) throw error;
       });
-      if (!signal.aborted) log.info(`Millwright ${version} is ready (pid ${process.pid})`);
+      if (!isStopping) log.info(`Millwright ${version} is ready (pid ${process.pid})`);
       await master.stopped;
       log.info('stopped');
     } finally {

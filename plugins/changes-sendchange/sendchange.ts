@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import {
+  connectToMaster,
   decodeText,
   defineCommand,
-  MasterClient,
   messageOf,
   type PostedChange,
   UsageError,
@@ -22,15 +22,17 @@ export const sendchange = defineCommand({
   description: 'Submit a change to a master',
   operands: { '[files...]': 'the files that were changed' },
   flags,
+  json: true,
   input: sendchangeInput,
-  async run(input, { print }) {
+  async run(input, context) {
+    const { print, show } = context;
     if (input.printHook !== undefined) {
       const script = new URL(`hooks/${SCRIPTS[input.printHook]}`, import.meta.url);
       print((await readFile(script, 'utf8')).trimEnd());
       return 0;
     }
     checkUsage(input);
-    const client = new MasterClient(input.master);
+    const client = await connectToMaster(input, context);
     const given = await changeOfFlags(input);
     const changes = (await readChanges(input)).map((change) => ({
       ...change,
@@ -38,7 +40,8 @@ export const sendchange = defineCommand({
       properties: { ...change.properties, ...Object.fromEntries(input.property) },
     }));
     await submitChanges(client, changes);
-    print(`sent ${changes.length} change${changes.length === 1 ? '' : 's'}`);
+    const sent = changes.length;
+    show({ sent }, [`sent ${sent} change${sent === 1 ? '' : 's'}`]);
     return 0;
   },
 });
@@ -64,7 +67,7 @@ async function readChanges({ from, revision }: SendchangeInput): Promise<PostedC
 
 /** An empty flag counts as none, so that a script may pass a variable that is not set. */
 async function changeOfFlags(input: SendchangeInput): Promise<PostedChange> {
-  const { master, logfile, property, from, printHook, who, vc, files, ...same } = input;
+  const { master, basedir, logfile, property, from, printHook, who, vc, files, ...same } = input;
   const fields: PostedChange = {
     ...same,
     author: who,

@@ -1,4 +1,4 @@
-import { type Flag, masterFlag, masterUrlSchema, postedTime, z } from 'millwright/sdk';
+import { clientFlags, clientInput, type Flag, postedTime, z } from 'millwright/sdk';
 
 /** The scripts in `hooks/`, by the tool that calls them. */
 export const SCRIPTS = {
@@ -9,7 +9,7 @@ export const SCRIPTS = {
 } as const;
 
 export const flags: readonly Flag[] = [
-  masterFlag,
+  ...clientFlags,
   { usage: '-W, --who <author>', description: 'the author' },
   { usage: '--committer <name>', description: 'the committer' },
   { usage: '-b, --branch <branch>', description: 'the branch' },
@@ -43,8 +43,7 @@ const property = z
     return [given.slice(0, at), given.slice(at + 1)] as const;
   });
 
-export const sendchangeInput = z.object({
-  master: masterUrlSchema,
+export const sendchangeInput = clientInput.extend({
   files: z.array(z.string()).default([]),
   who: text,
   committer: text,

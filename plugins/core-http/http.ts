@@ -54,12 +54,15 @@ export const http = defineService({
     });
     server.on('upgrade', (...offer) => void upgrades.take(server, ...offer));
     const port = new Port(server);
+    const file = join(host.stateDir, 'token');
     let generated: string | undefined;
+    const tokenFile = (): string | null =>
+      self.options['www.auth.tokens'].length === 0 ? file : null;
+    host.onControl('address', () => ({ url: port.url, tokenFile: tokenFile() }), self.signal);
 
     async function grants(): Promise<readonly Grant[]> {
       if (self.options['www.auth.tokens'].length > 0) return self.options['www.auth.tokens'];
       if (generated === undefined) {
-        const file = join(host.stateDir, 'token');
         generated = await generatedToken(file);
         self.log.info(`the admin token is in ${file}`);
       }

@@ -1,5 +1,14 @@
 import { hostname } from 'node:os';
-import { component, defineService, Host, ServiceKind, Site, z } from 'millwright/sdk';
+import {
+  buildPage,
+  component,
+  defineService,
+  Host,
+  requestPage,
+  ServiceKind,
+  Site,
+  z,
+} from 'millwright/sdk';
 
 const address = z
   .url({ protocol: /^https?$/, error: 'expected an http or https address' })
@@ -33,8 +42,8 @@ export const site = defineService({
       listeningAt(url) {
         listening = url;
       },
-      buildUrl: ({ builderId, number }) => `${api.url}#/builders/${builderId}/builds/${number}`,
-      requestUrl: (requestId) => `${api.url}#/buildrequests/${requestId}`,
+      buildUrl: (build) => buildPage(api.url, build),
+      requestUrl: (requestId) => requestPage(api.url, requestId),
     };
     return { api };
   },

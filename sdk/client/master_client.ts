@@ -172,7 +172,11 @@ function errorIn(body: unknown): string | undefined {
   const error = isPlainObject(body) ? body.error : undefined;
   if (error === undefined || error === null) return undefined;
   const message = isPlainObject(error) && 'message' in error ? error.message : error;
-  return oneLine(typeof message === 'string' ? message : JSON.stringify(message));
+  // A form's errors come by field.
+  const parts = isPlainObject(message)
+    ? Object.entries(message).map((it) => it.join(': '))
+    : [message];
+  return oneLine(parts.join('; '));
 }
 
 function oneLine(text: string): string {

@@ -1,2 +1,5 @@
+export * from './client_flags.ts';
+export * from './connect_to_master.ts';
 export * from './master_client.ts';
-export * from './master_flag.ts';
+export * from './master_log_file.ts';
+export * from './patiently.ts';

@@ -17,6 +17,16 @@ export interface Site {
   requestUrl(requestId: number): string;
 }
 
+/** The address of a build's page, on the site at `siteUrl`. */
+export function buildPage(siteUrl: string, build: Parameters<Site['buildUrl']>[0]): string {
+  return `${siteUrl}#/builders/${build.builderId}/builds/${build.number}`;
+}
+
+/** The address of a request's page, on the site at `siteUrl`. */
+export function requestPage(siteUrl: string, requestId: number): string {
+  return `${siteUrl}#/buildrequests/${requestId}`;
+}
+
 /** The installation's names and addresses. */
 export const Site = token<Site>('site');
 

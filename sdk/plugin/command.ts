@@ -21,9 +21,16 @@ export interface CommandContext {
   readonly signal: AbortSignal;
   /** The version of Millwright. */
   readonly version: string;
-  /** Writes a line to standard output. */
+  /** Writes a line to standard output, or under `--json` to standard error. */
   print(line: string): void;
-  /** Asks the master that runs in a basedir to do what was registered with `Host.onControl`. */
+  /** Writes a result: under `--json` the data on one line, or else these lines, made `printable`. */
+  show(data: unknown, lines: readonly string[]): void;
+  /** Whether `--json` was given. */
+  readonly json: boolean;
+  /**
+   * Asks the master that runs in a basedir to do what was registered with `Host.onControl`. Throws
+   * `NoMaster` if there is none, or if it goes before it answers.
+   */
   control(basedir: string, action: string, params?: unknown): Promise<unknown>;
   /** The plugins that a master in a basedir could use. */
   plugins(basedir: string, folders?: readonly string[]): Promise<readonly PluginInfo[]>;
@@ -40,6 +47,10 @@ export interface Flag {
   readonly description: string;
   /** Whether it may be given many times, to make a list. */
   readonly repeatable?: boolean;
+  /** A variable of the environment that gives its default. */
+  readonly env?: string;
+  /** Another flag, such as `--basedir`, whose use sets aside this one's default. */
+  readonly yieldsTo?: string;
 }
 
 /** What `defineCommand` takes. */
@@ -50,6 +61,8 @@ export interface CommandDefinition<Schema extends z.ZodObject = z.ZodObject> {
   /** Descriptions by usage, such as `<builder>`, `[basedir]` or `[files...]`. */
   readonly operands?: Readonly<Record<string, string>>;
   readonly flags?: readonly Flag[];
+  /** Whether it takes `--json`. Its results then go through `show`. */
+  readonly json?: boolean;
   /** Checks operands and flags together, each under its name in camelCase. */
   readonly input: Schema;
   /** Returns the exit status, or nothing for 0. */

@@ -13,6 +13,11 @@ export class UsageError extends UserError {
   override name = 'UsageError';
 }
 
+/** No master runs in a basedir. */
+export class NoMaster extends UserError {
+  override name = 'NoMaster';
+}
+
 /** The message of anything that was thrown. */
 export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message || thrown.name : String(thrown);

@@ -1,5 +1,6 @@
 /** The part of the SDK that the kernel shares: plugins, services, components and their options. */
 export { z } from 'zod';
+export * from './basedir.ts';
 export * from './check.ts';
 export * from './check_scope.ts';
 export * from './clock.ts';
@@ -13,6 +14,7 @@ export * from './host.ts';
 export * from './lifecycle.ts';
 export * from './listeners.ts';
 export * from './plain_data.ts';
+export * from './printable.ts';
 export * from './problem.ts';
 export * from './schemas.ts';
 export * from './service.ts';

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import {
   check,
+  clientFlags,
+  clientInput,
+  connectToMaster,
   defineCommand,
   formatProblem,
-  MasterClient,
-  masterFlag,
-  masterUrlSchema,
   UsageError,
   z,
 } from 'millwright/sdk';
@@ -18,8 +18,7 @@ import type { TreeChanges } from './working_tree.ts';
 
 const name = z.string().regex(/^[^-]/, 'must not be empty, or begin with "-"');
 
-const input = z.object({
-  master: masterUrlSchema,
+const input = clientInput.extend({
   builder: z.array(z.string()).default([]),
   diff: z.string().optional(),
   wait: z.boolean().default(false),
@@ -45,7 +44,7 @@ export const tryCommand = defineCommand({
   name: 'try',
   description: "Build the working tree's changes without a commit",
   flags: [
-    masterFlag,
+    ...clientFlags,
     { usage: '-b, --builder <name>', description: 'a builder (default: all)', repeatable: true },
     { usage: '--diff <file>', description: 'a diff in place of the tree; - is standard input' },
     { usage: '--wait', description: 'report the results, and exit with 1 unless all pass' },
@@ -66,27 +65,32 @@ export const tryCommand = defineCommand({
     { usage: '--ssh <host>', description: 'the [user@]host that has that folder' },
     { usage: '--dry-run', description: 'say what would be sent, and send nothing' },
   ],
+  json: true,
   input,
-  async run(given, { print }) {
+  async run(given, context) {
+    const { print, show } = context;
     const { diff, branch, baserev, jobdir, ssh } = given;
     if (ssh !== undefined && jobdir === undefined) throw new UsageError('--ssh needs --jobdir');
-    const client = new MasterClient(given.master);
     const changes: TreeChanges =
       diff === undefined
         ? await readTree(given.topdir, given)
         : { ...(await readDiff(diff)), branch, revision: baserev };
     const job = jobOf(given, changes);
     for (const line of describe(changes)) print(line);
-    if (given.dryRun) return 0;
+    if (given.dryRun) {
+      show({ branch: changes.branch, revision: changes.revision, bytes: changes.patch.length }, []);
+      return 0;
+    }
     if (jobdir === undefined) {
-      const { buildsetId, requests } = await postJob(client, job);
-      print(`Queued as buildset ${buildsetId}.`);
-      if (!given.wait) for (const it of requests) print(`${it.builderName}: ${it.url}`);
+      const posted = await postJob(await connectToMaster(given, context), job);
+      const links = given.wait ? [] : posted.requests.map((it) => `${it.builderName}: ${it.url}`);
+      show(posted, [`Queued as buildset ${posted.buildsetId}.`, ...links]);
     } else {
       await dropJob(job, jobdir, ssh);
-      print(`Delivered as job ${job.id}.`);
+      show({ jobId: job.id }, [`Delivered as job ${job.id}.`]);
     }
-    return !given.wait || (await awaitJob(client, job.id, print)) ? 0 : 1;
+    if (!given.wait) return 0;
+    return (await awaitJob(await connectToMaster(given, context), job.id, context)) ? 0 : 1;
   },
 });
 

@@ -1,0 +1,28 @@
+import { printable, RESULT_NAMES } from 'millwright/sdk';
+
+/** Aligns columns. The last one of a row is left as long as it is. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const [column, cell] of cells.flatMap((row) => [...row.entries()])) {
+    widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  return cells.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** Such as `45 s`, `12 min` or `3 d`. */
+export function roughly(seconds: number): string {
+  if (seconds < 120) return `${Math.max(0, Math.round(seconds))} s`;
+  if (seconds < 2 * 3600) return `${Math.round(seconds / 60)} min`;
+  if (seconds < 2 * 86_400) return `${Math.round(seconds / 3600)} h`;
+  return `${Math.round(seconds / 86_400)} d`;
+}
+
+export function resultName(result: number | null): string {
+  return RESULT_NAMES[result ?? -1] ?? 'running';
+}

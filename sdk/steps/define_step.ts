@@ -70,7 +70,8 @@ export function defineStep<Schema extends z.ZodObject, Wanted extends Needs = Re
     ...definition.options.shape,
   };
   for (const [key, value] of Object.entries({ name: type, ...defaults })) {
-    shape[key] = z.prefault(shape[key] ?? z.never(), value);
+    // zod would call a default that is a function, such as one for `hideStepIf`.
+    shape[key] = z.prefault(shape[key] ?? z.never(), () => value);
   }
   const entries = Object.entries(shape).map(([key, schema]) => [key, renderable(schema)] as const);
   const factory = defineComponent({

@@ -17,4 +17,5 @@ export * from './shell/mod.ts';
 export * from './source/mod.ts';
 export * from './steps/mod.ts';
 export * from './store/mod.ts';
+export * from './test_results/mod.ts';
 export * from './workers/mod.ts';

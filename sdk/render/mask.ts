@@ -1,3 +1,5 @@
+import { isPlainObject } from '../plugin/mod.ts';
+
 /** Shorter lines of a secret, such as a lone brace, would hide too much else. */
 const SHORTEST_LINE = 4;
 
@@ -17,7 +19,13 @@ export class Mask {
   add(secret: string, shown: string): void {
     const lines = secret.split(/\r\n|\r|\n/).map((line) => line.trim());
     const asInJson = JSON.stringify(secret).slice(1, -1);
-    const forms = [secret, asInJson, ...lines.filter((line) => line.length >= SHORTEST_LINE)];
+    const asInUrl = encodeURIComponent(Buffer.from(secret).toString());
+    const forms = [
+      secret,
+      asInJson,
+      asInUrl,
+      ...lines.filter((line) => line.length >= SHORTEST_LINE),
+    ];
     const added = forms.filter((form) => form.trim() !== '' && !this.#shown.has(form));
     if (added.length === 0) return;
     for (const form of added) this.#shown.set(form, shown);
@@ -37,11 +45,14 @@ export class Mask {
       : text;
   }
 
-  /** Applies it to every text inside plain data. */
+  /** Applies it to every text inside plain data, the keys of objects included. */
   applyDeep<Value>(value: Value): Value {
     if (this.#pattern === undefined || value === undefined) return value;
-    const hide = (_key: string, item: unknown): unknown =>
-      typeof item === 'string' ? this.apply(item) : item;
+    const hide = (_key: string, item: unknown): unknown => {
+      if (typeof item === 'string') return this.apply(item);
+      if (!isPlainObject(item)) return item;
+      return Object.fromEntries(Object.entries(item).map(([key, it]) => [this.apply(key), it]));
+    };
     return JSON.parse(JSON.stringify(value, hide));
   }
 }

@@ -93,7 +93,7 @@ export class BuildFacts {
     }
     this.properties = {
       ...this.#properties,
-      [name]: [this.mask.applyDeep(JSON.parse(text)), source],
+      [this.mask.apply(name)]: [this.mask.applyDeep(JSON.parse(text)), source],
     };
   }
 

@@ -1,6 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { type Logger, onAbort } from 'millwright/sdk';
+import { inheritedEnvironment, type Logger, onAbort } from 'millwright/sdk';
 import { PASSWORD_VARIABLE } from 'millwright/sdk/protocol';
 
 /** How long an agent gets to kill its commands and exit. */
@@ -24,7 +24,7 @@ export class AgentProcess {
   constructor({ program, master, name, password, basedir, log }: AgentLaunch, signal: AbortSignal) {
     const flags = [`--master=${master}`, `--name=${name}`, `--basedir=${basedir}`, '--supervised'];
     const child = spawn(process.execPath, [program, ...flags], {
-      env: { ...process.env, MILLWRIGHT_TOKEN: undefined, [PASSWORD_VARIABLE]: password },
+      env: { ...inheritedEnvironment(), [PASSWORD_VARIABLE]: password },
       // A signal to the master's process group must leave the agent alive to clean up.
       detached: true,
       windowsHide: true,

@@ -1,3 +1,4 @@
+export * from './inherited_environment.ts';
 export * from './output_of.ts';
 export * from './run_program.ts';
 export * from './ssh_setup.ts';

@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { type Clock, codeOf, messageOf, onAbort, systemClock, UserError } from '../plugin/mod.ts';
+import { inheritedEnvironment } from './inherited_environment.ts';
 import { readPipe } from './read_pipe.ts';
 
 /** Takes output as it comes. While a promise that it returns is pending, the program is held up. */
@@ -103,7 +104,11 @@ async function start(
   { cwd, env }: ProgramOptions,
 ): Promise<ChildProcessWithoutNullStreams> {
   try {
-    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: true });
+    const child = spawn(program, args, {
+      cwd,
+      env: { ...inheritedEnvironment(), ...env },
+      detached: true,
+    });
     await once(child, 'spawn');
     return child;
   } catch (error) {

@@ -1,0 +1,6 @@
+import { definePlugin } from 'millwright/sdk';
+import { HashiCorpVaultKvSecretProvider } from './vault_provider.ts';
+
+export { HashiCorpVaultKvSecretProvider };
+
+export default definePlugin({ components: [HashiCorpVaultKvSecretProvider] });

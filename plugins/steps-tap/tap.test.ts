@@ -94,6 +94,7 @@ test.each([
   ['ok 1 a', ['passed a', 'failed TAP plan']],
   ['', ['failed TAP plan']],
   ['1..0 # SKIP no lab', ['skipped all tests']],
+  ['1..1\nok\u00a01 a #\u00a0SKIP', ['skipped a']],
   ['1..3\nok\nBail out! fire\nok', ['passed test 1', 'failed Bail out!']],
   [
     '1..2\nok 1 a # TODO x\nokay\nnot ok 2 issue #12 \\# skip',

@@ -88,7 +88,7 @@ export class TapReader implements LineReader {
       if (this.#level.opener && depth === this.#outer.length - 1) this.#leaveTo(depth);
     } else if (/^TAP version \d+$/.test(text)) {
       if (depth === 0) this.#beginStream();
-    } else if (/^(?:not )?ok(?:[ \t]|$)/.test(text)) {
+    } else if (/^(?:not )?ok(?:\s|$)/.test(text)) {
       this.#readPoint(depth, text);
     }
   }

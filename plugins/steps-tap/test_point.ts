@@ -1,7 +1,7 @@
 import { Excerpt, type NewTestResult } from 'millwright/sdk';
 
-const POINT = /^(not )?ok(?:[ \t]+(\d+))?(?:[ \t]+(.*))?$/s;
-const DIRECTIVE = /^[ \t]*(skip|todo)\S*(.*)$/is;
+const POINT = /^(not )?ok(?:\s+(\d+))?(?:\s+(.*))?$/s;
+const DIRECTIVE = /^\s*(skip|todo)\S*(.*)$/is;
 
 /** A line `ok` or `not ok`, with the diagnostics that follow it. */
 export class TestPoint {
@@ -55,7 +55,7 @@ export class TestPoint {
 
 /** Where a directive begins, or the text's length. */
 function unescapedHash(text: string): number {
-  for (const { 0: found, index } of text.matchAll(/\\.|#[ \t]{0,8}(?:skip|todo|time=)/gis)) {
+  for (const { 0: found, index } of text.matchAll(/\\.|#\s{0,8}(?:skip|todo|time=)/gis)) {
     if (found.startsWith('#')) return index;
   }
   return text.length;

@@ -1,6 +1,7 @@
 /** Everything that a plugin or a configuration imports from Millwright. */
 
 export * from './changes/mod.ts';
+export * from './chat/mod.ts';
 export * from './client/mod.ts';
 export * from './commit_mail/mod.ts';
 export * from './engine/mod.ts';

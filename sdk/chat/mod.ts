@@ -1,0 +1,1 @@
+export * from './chat_commands.ts';

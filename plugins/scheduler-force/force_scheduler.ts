@@ -98,7 +98,7 @@ export const ForceScheduler = defineScheduler({
         reason: given.reasonString.replace(/%\((owner|reason)\)s/g, (_, key) =>
           key === 'owner' ? owner : reason,
         ),
-        properties: withSource({ ...properties, reason, owner }, FORM_SOURCE),
+        properties: withSource({ ...order.properties, ...properties, reason, owner }, FORM_SOURCE),
         sourceStamps: [...sourceStamps.values()],
         changes,
         priority,

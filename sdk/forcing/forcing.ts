@@ -10,6 +10,8 @@ export interface ForceOrder {
   readonly builderNames?: readonly string[];
   /** By the full names of the fields, such as `reason`, `branch` or `lib_revision`. */
   readonly values: JsonObject;
+  /** Further properties. One that a field of the form sets keeps the form's value. */
+  readonly properties?: JsonObject;
 }
 
 /** A way to start builds by hand, such as a `ForceScheduler` offers. */

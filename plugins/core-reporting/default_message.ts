@@ -2,34 +2,16 @@ import {
   type AnyReport,
   type BuildsetFacts,
   cutText,
-  EXCEPTION,
   escapeMarkup,
-  FAILURE,
   type FinishedReport,
   type Markup,
   oneLine,
-  type Result,
   SUCCESS,
+  verdictOf,
 } from 'millwright/sdk';
 
 const MOST_COMMITS = 20;
 const MOST_QUOTED_FAILURES = 5;
-
-/** By the number of the result. */
-const VERDICTS = [
-  'passed',
-  'had warnings',
-  'failed',
-  'got skipped',
-  'ended in an exception',
-  'will be retried',
-  'got cancelled',
-] as const;
-
-export function verdictOf(result: Result, previous: Result | null): string {
-  const isFixed = result === SUCCESS && (previous === FAILURE || previous === EXCEPTION);
-  return isFixed ? 'passed again' : VERDICTS[result];
-}
 
 const short = (text: string): string => cutText(oneLine(text), { characters: 200 });
 

@@ -16,9 +16,9 @@ import {
   type Store,
   SUCCESS,
   sourceStampsOf,
+  verdictOf,
   worst,
 } from 'millwright/sdk';
-import { verdictOf } from './default_message.ts';
 import type { FollowedEvent } from './due_reports.ts';
 import { lastLines } from './log_tail.ts';
 import { passesFilter } from './passes_filter.ts';

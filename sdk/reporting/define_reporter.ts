@@ -110,10 +110,10 @@ export function defineReporter<
     kind: ReporterKind,
     kindNeeds: { reporting: Reporting },
     create(given, needs, { reporting }) {
-      const self = given as Self<ReporterOptions<Schema>>;
+      const [self, courierSelf] = sharingHealth(given as Self<ReporterOptions<Schema>>);
       const reporter = create(self, needs);
       const selection = (): ReportSelection => select?.(self.options) ?? { topics: ['finished'] };
-      const delivery = reporting.attach(self, reporter, selection);
+      const delivery = reporting.attach(courierSelf, reporter, selection);
       return {
         reconfigService: () => reporter.reconfigService?.(self.options),
         async start() {
@@ -132,4 +132,22 @@ export function defineReporter<
     },
   });
   return factory as ReturnType<typeof defineReporter<Schema, Wanted, Topic>>;
+}
+
+/** A reporter and the delivery of its reports can each have a problem, and neither hides the other's. */
+function sharingHealth<Options>(self: Self<Options>): [Self<Options>, Self<Options>] {
+  const problems: (string | undefined)[] = [];
+  const share = (place: number): Self<Options> => ({
+    name: self.name,
+    log: self.log,
+    signal: self.signal,
+    get options() {
+      return self.options;
+    },
+    setProblem(problem) {
+      problems[place] = problem;
+      self.setProblem(problems.filter(Boolean).join('; ') || undefined);
+    },
+  });
+  return [share(0), share(1)];
 }

@@ -6,3 +6,4 @@ export * from './message.ts';
 export * from './reports.ts';
 export * from './selection.ts';
 export * from './sender.ts';
+export * from './verdict.ts';

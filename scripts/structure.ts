@@ -47,8 +47,8 @@ function packageAt(root: string, home: string): Package {
 
 function problemsIn(root: string, home: string, file: string): string[] {
   const text = readFileSync(join(root, file), 'utf8');
-  // Tests hold whole files in template literals, and those import what they like.
-  const code = isTest(file) ? text.replace(/`(?:\\.|[^`\\])*`/gs, '``') : text;
+  // Tests and templates hold whole files in template literals, and those import what they like.
+  const code = text.replace(isTest(file) ? /`(?:\\.|[^`\\])*`/gs : /`\\\n(?:\\.|[^`\\])*`/gs, '``');
   const problems = [...code.matchAll(IMPORT)].flatMap(([, ...groups]) => {
     const specifier = groups.find(Boolean) ?? '';
     const reason = objectionTo(root, home, file, specifier);

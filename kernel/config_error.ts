@@ -6,8 +6,8 @@ export class ConfigError extends UserError {
   readonly problems: readonly Problem[];
 
   constructor(problems: readonly Problem[]) {
-    const count = problems.length === 1 ? '1 error' : `${problems.length} errors`;
-    const lines = problems.map((problem) => `  ${formatProblem(problem)}`);
+    const lines = [...new Set(problems.map((problem) => `  ${formatProblem(problem)}`))];
+    const count = lines.length === 1 ? '1 error' : `${lines.length} errors`;
     super([`the configuration has ${count}:`, ...lines].join('\n'));
     this.problems = problems;
   }

@@ -21,6 +21,7 @@ export function resolve(specifier, context, next) {
   if (own !== undefined) {
     const url = new URL(`${own.startsWith('sdk') ? '' : 'plugins/'}${own}/mod.ts`, ROOT);
     if (existsSync(url)) return { url: url.href, shortCircuit: true };
+    if (!specifier.startsWith('@')) throw new Error(`Millwright has no "${specifier}" to import`);
   }
   const parent = context.parentURL;
   if (!RELATIVE.test(specifier) || !parent?.startsWith('file:')) return next(specifier, context);

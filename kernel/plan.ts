@@ -13,7 +13,7 @@ import {
 } from '../sdk/plugin/mod.ts';
 import { ConfigError } from './config_error.ts';
 import type { ConfigScope } from './config_scope.ts';
-import { settingIn, unknownSettings } from './settings.ts';
+import { repeatedNames, settingIn, unknownSettings } from './settings.ts';
 
 /** A service or component that should run, with its checked options. */
 export interface Wanted {
@@ -107,6 +107,7 @@ class Planner {
       const base = setting.split('.');
       const written = settingIn(config, setting);
       const checked = await this.#scope.check(schema, written);
+      this.problems.push(...repeatedNames(written, base));
       if (!checked.ok) {
         this.problems.push(
           ...checked.problems.map((it) => ({ ...it, path: [...base, ...it.path] })),
@@ -171,12 +172,6 @@ class Planner {
     const given =
       isPlainObject(options) && typeof options.name === 'string' ? options.name : undefined;
     const base = given ?? definition.identify?.(options) ?? definition.type;
-    const other = this.components.get(`${kind} ${base}`);
-    if (other !== undefined && given !== undefined) {
-      const message = `${other.place} is named ${JSON.stringify(given)} too. Rename one of them.`;
-      this.problems.push({ path: [...path, 'name'], message });
-      return;
-    }
     let name = base;
     for (let count = 2; this.components.has(`${kind} ${name}`); count++)
       name = `${base} (${count})`;

@@ -1,4 +1,4 @@
-import { isPlainObject, type Problem, suggest } from '../sdk/plugin/mod.ts';
+import { formatPath, isPlainObject, type Path, type Problem, suggest } from '../sdk/plugin/mod.ts';
 import type { RawConfig } from './load_config.ts';
 
 /** The value at a dotted path of a configuration. */
@@ -31,4 +31,16 @@ export function unknownSettings(config: RawConfig, settings: readonly string[]):
     [],
     settings.map((setting) => setting.split('.')),
   );
+}
+
+/** Finds the entries of a list whose `name` an earlier entry has. */
+export function repeatedNames(list: unknown, base: Path): Problem[] {
+  const firstAt = new Map<string, number>();
+  return (Array.isArray(list) ? list : []).flatMap((entry: unknown, index) => {
+    if (!isPlainObject(entry) || typeof entry.name !== 'string') return [];
+    const first = firstAt.get(entry.name) ?? index;
+    firstAt.set(entry.name, first);
+    const message = `${formatPath([...base, first])} is named ${JSON.stringify(entry.name)} too. Rename one of them.`;
+    return first === index ? [] : [{ path: [...base, index, 'name'], message }];
+  });
 }

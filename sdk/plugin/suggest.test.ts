@@ -1,0 +1,15 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { suggest } from './suggest.ts';
+
+test('one slip of the fingers finds the name, and nonsense finds none', () => {
+  const name = fc.stringMatching(/^[a-m]{3,12}$/);
+  fc.assert(
+    fc.property(name, fc.nat(), fc.constantFrom('', 'z', 'zq'), (meant, place, typed) => {
+      const at = place % meant.length;
+      const slip = meant.slice(0, at) + typed.replace('q', meant[at]) + meant.slice(at + 1);
+      expect(suggest(slip, ['0123456789', meant])).toBe(` Did you mean "${meant}"?`);
+      expect(suggest('x'.repeat(meant.length), [meant])).toBe('');
+    }),
+  );
+});

@@ -1,4 +1,4 @@
-import { type Clock, type Host, Store, withDeadline } from 'millwright/sdk';
+import { type Clock, type Host, type Store, withDeadline } from 'millwright/sdk';
 
 const DATABASE_DEADLINE = 5;
 
@@ -18,7 +18,7 @@ export async function healthCheck(services: {
     () => false,
   );
   const troubled = host.health().filter(({ problem }) => problem !== null);
-  const isDown = !canRead || troubled.some((it) => it.kind === 'service' && it.name === Store.name);
+  const isDown = !canRead || store.outage() !== undefined;
   const status = isDown ? 'down' : troubled.length > 0 ? 'degraded' : 'ok';
   return Response.json(
     { status, problems: troubled.length },

@@ -25,6 +25,7 @@ export interface Database {
   readonly reader: Sql;
   readonly masterId: number;
   readonly installation: string;
+  readonly outage: string | undefined;
   /** Is told of each event after its commit. */
   readonly events: Listeners<[Event]>;
   write<Value>(work: (tx: Transaction, sql: Sql) => Promise<Value>): Promise<Value>;
@@ -52,7 +53,13 @@ export const database = defineService({
     const events = new Listeners<[Event]>();
     let open: Open | undefined;
     let identity = { masterId: 0, installation: '' };
+    let outage: string | undefined;
     let cancelRenewal = (): void => {};
+
+    function setOutage(problem: string | undefined): void {
+      outage = problem;
+      self.setProblem(problem);
+    }
 
     function opened(): Open {
       if (open === undefined) throw new StoreUnavailable('the database is not open');
@@ -69,8 +76,7 @@ export const database = defineService({
           );
         })
         .catch((error: unknown) => {
-          if (error instanceof StoreUnavailable && !self.signal.aborted)
-            self.setProblem(error.message);
+          if (error instanceof StoreUnavailable && !self.signal.aborted) setOutage(error.message);
           throw error;
         });
 
@@ -93,6 +99,9 @@ export const database = defineService({
         get installation() {
           return identity.installation;
         },
+        get outage() {
+          return outage;
+        },
         events,
         write,
       },
@@ -104,7 +113,7 @@ export const database = defineService({
         const url = self.options['db.url'];
         const connections = await openSqlite(sqliteFileOf(url, host.stateDir));
         const writer = new Writer(connections, clock, (committed) => {
-          self.setProblem();
+          setOutage(undefined);
           for (const event of committed) events.call(event);
         });
         const reader = connections.reader ?? {

@@ -13,6 +13,7 @@ export const store = defineService({
       masterId: database.masterId,
       installation: database.installation,
       write: (work) => database.write((tx) => work(tx)),
+      outage: () => database.outage,
       packLines,
       readLog: (logId, range = {}) => readLog(database.reader, logId, range),
     };

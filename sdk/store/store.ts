@@ -9,6 +9,8 @@ export interface Store extends Reader {
   readonly masterId: number;
   /** A random name of this database, which tells its builds from those of any other. */
   readonly installation: string;
+  /** Why the last write failed, until one succeeds. */
+  outage(): string | undefined;
   /**
    * Makes all of the writes or none, and resolves once they are committed. Writers take turns, so
    * `work` must wait for nothing but the transaction.

@@ -22,7 +22,10 @@ export class Outbox {
   }
 
   async add(tx: Transaction, reports: readonly DueReport[]): Promise<void> {
-    for (const due of reports) await tx.setState(this.#owner, keyOf(due), JSON.stringify(due));
+    for (const due of reports) {
+      const buildsetIds = 'buildsetId' in due.event ? [due.event.buildsetId] : [];
+      await tx.setState(this.#owner, keyOf(due), JSON.stringify(due), { buildsetIds });
+    }
   }
 
   update(due: DueReport): Promise<void> {

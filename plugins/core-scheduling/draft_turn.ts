@@ -1,6 +1,7 @@
 import type {
   AddedBuildset,
   BuildWish,
+  Holds,
   Json,
   NewBuildset,
   Reader,
@@ -22,6 +23,7 @@ export class DraftTurn implements Turn {
   readonly store: Reader;
   readonly alarms = new Map<string, number | undefined>();
   readonly #state = new Map<string, Json | undefined>();
+  readonly #holds = new Map<string, Holds | undefined>();
   readonly #buildsets: NewBuildset[] = [];
   readonly #owner: string;
   readonly #entry: SchedulerEntry;
@@ -59,8 +61,9 @@ export class DraftTurn implements Turn {
     return [...kept, ...drafted].sort((a, b) => (a.key < b.key ? -1 : 1));
   }
 
-  setState(key: string, value: Json | undefined): void {
+  setState(key: string, value: Json | undefined, holds?: Holds): void {
     this.#state.set(key, value);
+    this.#holds.set(key, holds);
   }
 
   setAlarm(name: string, at: number | undefined): void {
@@ -71,7 +74,7 @@ export class DraftTurn implements Turn {
   }
 
   async write(tx: Transaction): Promise<AddedBuildset[]> {
-    await writeValues(tx, this.#owner, this.#state);
+    await writeValues(tx, this.#owner, this.#state, this.#holds);
     await writeValues(tx, alarmOwner(this.#entry), this.alarms);
     const added: AddedBuildset[] = [];
     for (const buildset of this.#buildsets) added.push(await tx.addBuildset(buildset));
@@ -83,8 +86,10 @@ async function writeValues(
   tx: Transaction,
   owner: string,
   values: ReadonlyMap<string, Json | undefined>,
+  holds?: ReadonlyMap<string, Holds | undefined>,
 ): Promise<void> {
   for (const [key, value] of values) {
-    await (value === undefined ? tx.deleteState(owner, key) : tx.setState(owner, key, value));
+    if (value === undefined) await tx.deleteState(owner, key);
+    else await tx.setState(owner, key, value, holds?.get(key));
   }
 }

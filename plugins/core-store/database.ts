@@ -2,16 +2,14 @@ import {
   Clock,
   defineService,
   type Event,
-  Host,
   Listeners,
   Site,
   StoreUnavailable,
   type Transaction,
   token,
-  UserError,
-  z,
 } from 'millwright/sdk';
-import { openSqlite, sqliteFileOf } from './open_sqlite.ts';
+import { DatabasePlace } from './database_place.ts';
+import { openSqlite } from './open_sqlite.ts';
 import type { Connections, Sql } from './sql.ts';
 import { transactionOn } from './transaction.ts';
 import { Writer } from './writer.ts';
@@ -34,7 +32,6 @@ export interface Database {
 export const Database = token<Database>('database');
 
 interface Open {
-  readonly url: string;
   readonly connections: Connections;
   readonly writer: Writer;
   readonly reader: Sql;
@@ -42,14 +39,8 @@ interface Open {
 
 export const database = defineService({
   provides: Database,
-  needs: { host: Host, clock: Clock, site: Site },
-  settings: {
-    'db.url': z
-      .string()
-      .regex(/^sqlite:./, 'expected "sqlite:" and a file, such as "sqlite:state.sqlite"')
-      .default('sqlite:state.sqlite'),
-  },
-  create(self, { host, clock, site }) {
+  needs: { place: DatabasePlace, clock: Clock, site: Site },
+  create(self, { place, clock, site }) {
     const events = new Listeners<[Event]>();
     let open: Open | undefined;
     let identity = { masterId: 0, installation: '' };
@@ -105,13 +96,14 @@ export const database = defineService({
         events,
         write,
       },
-      reconfigService(options) {
-        if (open === undefined || open.url === options['db.url']) return;
-        throw new UserError('db.url: a running master cannot change its database. Restart it.');
-      },
       async start() {
-        const url = self.options['db.url'];
-        const connections = await openSqlite(sqliteFileOf(url, host.stateDir));
+        const connections = await openSqlite(place.file);
+        const { format, previousFormat, backup } = connections.upgrade;
+        if (backup !== null) {
+          self.log.info(
+            `migrated from format ${previousFormat} to ${format}; the backup is ${backup}`,
+          );
+        }
         const writer = new Writer(connections, clock, (committed) => {
           setOutage(undefined);
           for (const event of committed) events.call(event);
@@ -120,7 +112,7 @@ export const database = defineService({
           knex: connections.writer.knex,
           all: (statement, bindings) => writer.write((sql) => sql.all(statement, bindings)),
         };
-        open = { url, connections, writer, reader };
+        open = { connections, writer, reader };
         identity = await writer.write((sql) => enrolMaster(sql, site.name, clock.now()));
         renewLease();
       },

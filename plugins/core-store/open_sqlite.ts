@@ -1,23 +1,17 @@
 import { mkdirSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import knexFor, { type Knex } from 'knex';
-import { codeOf, messageOf, UserError } from 'millwright/sdk';
-import { migrate } from './migrate.ts';
+import { codeOf, fileTimestamp, messageOf, UserError } from 'millwright/sdk';
+import { backUpSqlite } from './back_up_sqlite.ts';
+import { IN_MEMORY } from './database_place.ts';
+import { MIGRATIONS, migrate } from './migrate.ts';
 import type { Connections, Sql } from './sql.ts';
 import { SqliteConnection } from './sqlite_connection.ts';
 
-const IN_MEMORY = ':memory:';
 const OUTAGES = /^SQLITE_(FULL|IOERR|BUSY|LOCKED|NOMEM|READONLY|CANTOPEN|PROTOCOL)/;
 
-/** The file that a `sqlite:` URL names. A relative path starts in the state folder. */
-export function sqliteFileOf(url: string, stateDir: string): string {
-  // Buildbot writes a file beside the master as `sqlite:///state.sqlite`.
-  const path = url.replace(/^sqlite:(\/\/\/(?=[^/]+$)|\/\/)?/, '');
-  return path === IN_MEMORY ? path : resolve(stateDir, path);
-}
-
 /** Opens a SQLite database, and brings its schema up to date. */
-export async function openSqlite(file: string): Promise<Connections> {
+export async function openSqlite(file: string, migrations = MIGRATIONS): Promise<Connections> {
   const closers: (() => Promise<unknown>)[] = [];
   async function close(): Promise<void> {
     for (const closer of closers.splice(0).reverse()) await closer();
@@ -35,7 +29,11 @@ export async function openSqlite(file: string): Promise<Connections> {
     }
     const knex = knexOn(file, { pool: { min: 1, max: 1 } });
     closers.push(() => knex.destroy());
-    await migrate(knex, file);
+    const upgrade = await migrate(knex, file, migrations, async (format) => {
+      const backup = `${file}.format-${format}.${fileTimestamp(new Date())}.backup`;
+      await backUpSqlite(file, backup);
+      return backup;
+    });
     const pooled = await knex.client.acquireConnection();
     const writer = new SqliteConnection(knex, pooled);
     closers.push(() =>
@@ -51,7 +49,7 @@ export async function openSqlite(file: string): Promise<Connections> {
     }
     const reader = file === IN_MEMORY ? null : leastBusy(await connect(knex), await connect(knex));
     const isOutage = (error: unknown): boolean => OUTAGES.test(codeOf(error) ?? '');
-    return { writer, reader, begin: 'BEGIN IMMEDIATE', isOutage, close };
+    return { writer, reader, upgrade, begin: 'BEGIN IMMEDIATE', isOutage, close };
   } catch (error) {
     await close();
     if (error instanceof UserError) throw error;

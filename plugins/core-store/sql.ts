@@ -1,4 +1,5 @@
 import type { Knex } from 'knex';
+import type { DatabaseUpgrade } from 'millwright/sdk';
 
 /** A row as the driver returns it. */
 export type Row = Record<string, unknown>;
@@ -22,6 +23,8 @@ export interface Connections {
   readonly writer: Sql;
   /** Sees only what is committed. Null where no second connection can be had. */
   readonly reader: Sql | null;
+  /** What opening it did to its format. */
+  readonly upgrade: DatabaseUpgrade;
   /** How a transaction begins. */
   readonly begin: string;
   /** Whether an error says that the database cannot be written now, but might be later. */

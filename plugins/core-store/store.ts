@@ -1,6 +1,7 @@
 import { defineService, type Reader, Store } from 'millwright/sdk';
 import { Database } from './database.ts';
 import { packLines, readLog } from './log_chunks.ts';
+import { prune } from './pruning/prune.ts';
 import { readerOn } from './reader.ts';
 
 export const store = defineService({
@@ -16,6 +17,7 @@ export const store = defineService({
       outage: () => database.outage,
       packLines,
       readLog: (logId, range = {}) => readLog(database.reader, logId, range),
+      prune: (horizons, signal) => prune(database, horizons, signal),
     };
     return { api };
   },

@@ -15,10 +15,10 @@ export function transactionOn(writing: Writing): Transaction {
   const writes: Omit<Transaction, keyof ReturnType<typeof readerOn>> = {
     emit,
 
-    async setState(owner, name, json) {
-      const value = JSON.stringify(json);
-      const isKnown = await update(sql, 'state', { owner, name }, { value });
-      if (!isKnown) await insert(sql, 'state', { owner, name, value });
+    async setState(owner, name, json, held) {
+      const values = { value: JSON.stringify(json), holds: held ? JSON.stringify(held) : null };
+      const isKnown = await update(sql, 'state', { owner, name }, values);
+      if (!isKnown) await insert(sql, 'state', { owner, name, ...values });
     },
     deleteState: (owner, name) =>
       remove(sql, 'state', name === undefined ? { owner } : { owner, name }),

@@ -32,7 +32,11 @@ export const NightlyTriggerable = defineScheduler({
     onTrigger({ changes = [], ...wish }, turn) {
       const changeIds = changes.map(({ id }) => id);
       const trigger = triggerSchema.parse({ ...wish, id: randomUUID(), changeIds });
-      turn.setState('last-trigger', JSON.parse(JSON.stringify(trigger)));
+      const holds = {
+        changeIds,
+        buildIds: trigger.parentBuildId === null ? [] : [trigger.parentBuildId],
+      };
+      turn.setState('last-trigger', JSON.parse(JSON.stringify(trigger)), holds);
     },
     ...timetableHooks(
       () => calendarOf(scheduler.options),

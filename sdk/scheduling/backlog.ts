@@ -38,7 +38,7 @@ export class Backlog {
     const ids = changes.map(({ id }) => id);
     if (ids.length === 0) return;
     const important = changes.some((it) => it.important) || (await this.isImportant());
-    this.#turn.setState(`${this.#parts}${ids[0]}`, ids);
+    this.#turn.setState(`${this.#parts}${ids[0]}`, ids, { changeIds: ids });
     this.#turn.setState(SUMMARIES + this.name, { important, lastAt: this.#turn.now });
   }
 

@@ -1,5 +1,5 @@
 import type { Change, Json } from '../model/mod.ts';
-import type { NewBuildset, NewSourceStamp, Reader } from '../store/mod.ts';
+import type { Holds, NewBuildset, NewSourceStamp, Reader } from '../store/mod.ts';
 
 /** What to build. The scheduler's options supply all that is left out. */
 export interface BuildWish
@@ -33,8 +33,11 @@ export interface Turn {
   getState(key: string): Promise<Json | undefined>;
   /** The values whose keys begin with a prefix, in the order of their keys. */
   listState(prefix: string): Promise<{ key: string; value: Json }[]>;
-  /** Keeps a value under a key of at most 255 characters, or drops it when given `undefined`. */
-  setState(key: string, value: Json | undefined): void;
+  /**
+   * Keeps a value under a key of at most 255 characters, or drops it when given `undefined`. If it
+   * names changes or builds to come back to, list them in `holds`, and retention spares them.
+   */
+  setState(key: string, value: Json | undefined, holds?: Holds): void;
   /**
    * Has `onAlarm` called once at a time, or as soon after it as a master runs. It takes the place of
    * an alarm of that name; `undefined` only drops that.

@@ -1,5 +1,6 @@
 import type { Event, StoredEvent, StoredEvents } from '../model/mod.ts';
 import { token, UserError } from '../plugin/mod.ts';
+import type { Horizons, Pruned } from './history.ts';
 import type { Reader } from './reader.ts';
 import type { PackedLines, Transaction } from './transaction.ts';
 
@@ -26,6 +27,14 @@ export interface Store extends Reader {
     logId: number,
     range?: { readonly firstLine?: number; readonly lineCount?: number },
   ): AsyncIterable<string>;
+  /**
+   * Drops old history, in short transactions between those of others. It spares unfinished work
+   * and all that such work refers to. What an abort leaves half done, the next call finishes.
+   *
+   * @example
+   * await store.prune({ logs: { before: clock.now() - 86_400 } }, self.signal);
+   */
+  prune(horizons: Horizons, signal: AbortSignal): Promise<Pruned>;
 }
 
 /** The database. */

@@ -15,6 +15,7 @@ import type {
   TestResult,
   WorkerRecord,
 } from '../model/mod.ts';
+import type { Holds } from './history.ts';
 import type { Reader } from './reader.ts';
 
 /** A change to store. */
@@ -82,8 +83,11 @@ export interface Transaction extends Reader {
   /** Sends an event when the transaction commits. */
   emit(event: Event): void;
 
-  /** Keeps a value for a plugin. `owner` is such as `scheduler:nightly`; both are at most 255 long. */
-  setState(owner: string, key: string, value: Json): Promise<void>;
+  /**
+   * Keeps a value for a plugin. `owner` is such as `scheduler:nightly`; both are at most 255 long.
+   * Retention spares what it `holds`, until the value is replaced or dropped.
+   */
+  setState(owner: string, key: string, value: Json, holds?: Holds): Promise<void>;
   /** Drops one value, or with no key all that the owner keeps. */
   deleteState(owner: string, key?: string): Promise<void>;
 

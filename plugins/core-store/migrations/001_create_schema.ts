@@ -76,7 +76,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
   source_stamps(table) {
     table.string('hash', 32).notNullable().unique();
     sourceVersion(table);
-    id(table, 'patch_id');
+    id(table, 'patch_id').index();
     table.double('created_at').notNullable();
   },
   changes(table) {
@@ -93,7 +93,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     long(table, 'properties').notNullable();
     flag(table, 'untrusted');
     id(table, 'source_stamp_id').notNullable().index();
-    id(table, 'parent_id');
+    id(table, 'parent_id').index();
     id(table, 'user_id');
     table.index(['branch']);
     table.index(['revision']);
@@ -108,7 +108,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     ending(table);
     id(table, 'parent_build_id').index();
     table.text('parent_relationship');
-    id(table, 'rebuilt_build_id');
+    id(table, 'rebuilt_build_id').index();
     table.index(['complete']);
   },
   buildset_source_stamps: link('buildset_id', 'source_stamp_id'),
@@ -204,6 +204,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     table.string('owner').notNullable();
     table.string('name').notNullable();
     long(table, 'value').notNullable();
+    long(table, 'holds');
     table.unique(['owner', 'name']);
   },
   events(table) {
@@ -225,6 +226,7 @@ export async function createSchema(knex: Knex): Promise<void> {
       columns(table);
     });
   }
+  await knex.raw('create index state_holds on state (id) where holds is not null');
   // The queue's own order. knex cannot write a descending index.
   await knex.raw(
     'create index requests_queue on requests (complete, claimed, builder_id, priority desc, id)',

@@ -1,0 +1,5 @@
+import { definePlugin } from 'millwright/sdk';
+import { backup } from './backup.ts';
+import { upgrade } from './upgrade.ts';
+
+export default definePlugin({ commands: [backup, upgrade] });

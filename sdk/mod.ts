@@ -1,5 +1,6 @@
 /** Everything that a plugin or a configuration imports from Millwright. */
 
+export * from './auth/mod.ts';
 export * from './changes/mod.ts';
 export * from './chat/mod.ts';
 export * from './client/mod.ts';

@@ -1,7 +1,7 @@
 import type { HttpBindings } from '@hono/node-server';
 import type { Context } from 'hono';
 import { Hono } from 'hono/tiny';
-import { HttpError, type Logger, onAbort, type Route } from 'millwright/sdk';
+import { HttpError, type Logger, onAbort, type Route, type Served } from 'millwright/sdk';
 import type { Gate } from './gate.ts';
 import { readBody } from './read_body.ts';
 import type { Readiness } from './readiness.ts';
@@ -35,6 +35,14 @@ export class Router {
     });
   }
 
+  list(): Served[] {
+    return [...this.#entries].map(({ route: { method, path, access } }) => ({
+      method,
+      path,
+      access,
+    }));
+  }
+
   async answer(request: Request, bindings: object): Promise<Response> {
     try {
       await this.#readiness.first();
@@ -62,19 +70,21 @@ export class Router {
     });
   }
 
-  async #run(route: Route, { req, env: { incoming } }: Context<Env>): Promise<Response> {
-    const caller = await this.#gate.admit(incoming, route.access);
+  async #run(route: Route, { req, env: { incoming, outgoing } }: Context<Env>): Promise<Response> {
+    const admitted = await this.#gate.admit(incoming, route.access);
     const limit = route.maxBodySize ?? DEFAULT_MAX_BODY_SIZE;
     const body = route.method === 'GET' ? null : await readBody(incoming, limit);
     // The adapter's own request only looks like one: `fetch` and `new Request` would refuse it.
     const { method, headers, signal } = req.raw;
     const response = await route.handle(new Request(req.url, { method, headers, signal, body }), {
       params: req.param(),
-      caller,
-      remoteAddress: incoming.socket.remoteAddress ?? '',
+      ...admitted,
       hangUp: () => incoming.socket.destroy(),
     });
     if (method === 'HEAD') await response.body?.cancel();
+    else if (response.headers.get('content-type')?.startsWith('text/event-stream')) {
+      this.#gate.keepChecking(incoming, route.access, outgoing);
+    }
     return response;
   }
 }

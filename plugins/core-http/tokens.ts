@@ -1,23 +1,27 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
-import { type Caller, messageOf, type Secrets, type Self, type Unrendered } from 'millwright/sdk';
+import {
+  type Caller,
+  type KnownToken,
+  messageOf,
+  type Role,
+  type Secrets,
+  type Self,
+  TOKEN_PROVIDER,
+  tokenDigest,
+  type Unrendered,
+} from 'millwright/sdk';
 
 /** A bearer token, and whose it is. */
-export interface Grant extends Caller {
+export interface Grant {
+  readonly name: string;
+  readonly role: Role;
   readonly token: string | Unrendered<string>;
 }
-
-interface Known {
-  readonly digest: Buffer;
-  readonly caller: Caller;
-}
-
-const digestOf = (token: string): Buffer => createHash('sha256').update(token.trim()).digest();
 
 /** The bearer tokens in force. */
 export class Tokens {
   readonly #self: Self<unknown>;
   readonly #secrets: Secrets;
-  #known: Promise<readonly Known[]> = Promise.resolve([]);
+  #known: Promise<readonly KnownToken[]> = Promise.resolve([]);
 
   constructor(self: Self<unknown>, secrets: Secrets) {
     this.#self = self;
@@ -27,11 +31,12 @@ export class Tokens {
   /** Call it once the secrets providers run. A token that cannot be read lets nobody in. */
   replace(grants: readonly Grant[]): void {
     const problems: string[] = [];
-    const reading = grants.map(async ({ token, ...caller }): Promise<Known[]> => {
+    const reading = grants.map(async ({ token, name, role }): Promise<KnownToken[]> => {
+      const caller = { name, role, provider: TOKEN_PROVIDER, groups: [] };
       try {
-        return [{ digest: digestOf(await this.#secrets.render(token)), caller }];
+        return [{ digest: tokenDigest(await this.#secrets.render(token)), caller }];
       } catch (error) {
-        problems.push(`the token of ${caller.name} is not accepted: ${messageOf(error)}`);
+        problems.push(`the token of ${name} is not accepted: ${messageOf(error)}`);
         return [];
       }
     });
@@ -41,11 +46,15 @@ export class Tokens {
     });
   }
 
-  /** Compares digests, and all of them, so that the time taken tells nothing of any token. */
+  known(): Promise<readonly KnownToken[]> {
+    return this.#known;
+  }
+
+  /** Compares digests, so that the time taken tells nothing of any token. */
   async callerOf(authorization: string): Promise<Caller | undefined> {
     const token = /^Bearer +(\S.*)$/i.exec(authorization)?.[1];
     if (token === undefined) return undefined;
-    const digest = digestOf(token);
-    return (await this.#known).filter((it) => timingSafeEqual(it.digest, digest))[0]?.caller;
+    const digest = tokenDigest(token);
+    return (await this.#known).find((it) => it.digest === digest)?.caller;
   }
 }

@@ -1,9 +1,10 @@
-import { type IncomingMessage, type Server, STATUS_CODES } from 'node:http';
+import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { HttpError, keepWhile, type Logger, type Upgrade } from 'millwright/sdk';
+import { HttpError, keepWhile, type Logger, type Served, type Upgrade } from 'millwright/sdk';
 import type { Gate } from './gate.ts';
 import type { Readiness } from './readiness.ts';
 import { refusal } from './refusal.ts';
+import { SECURITY_HEADERS } from './security_headers.ts';
 
 /** The endpoints at which a connection switches to another protocol. */
 export class Upgrades {
@@ -22,41 +23,35 @@ export class Upgrades {
     keepWhile(signal, this.#byPath, upgrade.path, upgrade);
   }
 
-  async take(
-    server: Server,
-    request: IncomingMessage,
-    socket: Duplex,
-    head: Buffer,
-  ): Promise<void> {
-    if (request.headers.upgrade === 'h2c') return decline(server, request, socket, head);
+  list(): Served[] {
+    return [...this.#byPath.values()].map(({ path, access }) => ({
+      method: 'UPGRADE',
+      path,
+      access,
+    }));
+  }
+
+  async take(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
     socket.on('error', () => socket.destroy());
     const [path = ''] = (request.url ?? '').split('?');
     try {
       await this.#readiness.first();
       const upgrade = this.#byPath.get(path);
       if (upgrade === undefined) throw new HttpError(404, `nothing takes an upgrade at ${path}`);
-      await this.#gate.admit(request, upgrade.access);
-      if (!socket.destroyed) await upgrade.handle(request, socket, head);
+      const admitted = await this.#gate.admit(request, upgrade.access);
+      if (socket.destroyed) return;
+      this.#gate.keepChecking(request, upgrade.access, socket);
+      await upgrade.handle(request, socket, head, admitted);
     } catch (error) {
       const response = refusal(error, `the upgrade at ${path}`, this.#log);
       const body = await response.text();
       const lines = [
         `HTTP/1.1 ${response.status} ${STATUS_CODES[response.status]}`,
-        ...[...response.headers].map(([name, value]) => `${name}: ${value}`),
+        ...[...SECURITY_HEADERS, ...response.headers].map(([name, value]) => `${name}: ${value}`),
         `content-length: ${Buffer.byteLength(body)}`,
         'connection: close',
       ];
       socket.end(`${lines.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
     }
   }
-}
-
-/** Java's client and `curl --http2` offer HTTP/2 with any request, which is then read again without. */
-function decline(server: Server, request: IncomingMessage, socket: Duplex, head: Buffer): void {
-  const headers = Object.entries(request.headersDistinct)
-    .filter(([name]) => name !== 'upgrade')
-    .flatMap(([name, values = []]) => values.map((value) => `${name}: ${value}\r\n`));
-  const text = `${request.method} ${request.url} HTTP/1.1\r\n${headers.join('')}\r\n`;
-  socket.unshift(Buffer.concat([Buffer.from(text, 'latin1'), head]));
-  server.emit('connection', socket);
 }

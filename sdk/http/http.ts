@@ -1,4 +1,5 @@
-import type { IncomingMessage } from 'node:http';
+import { createHash } from 'node:crypto';
+import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { token, UserError } from '../plugin/mod.ts';
 
@@ -11,7 +12,24 @@ export type Role = (typeof ROLES)[number];
 /** Whoever a request's credential belongs to. */
 export interface Caller {
   readonly name: string;
+  /** The role that they have everywhere. A rule may give them more for some builders or actions. */
   readonly role: Role;
+  /** The name of the provider that vouches for them, or `TOKEN_PROVIDER`. */
+  readonly provider: string;
+  readonly groups: readonly string[];
+}
+
+/** The provider of whoever holds a bearer token. */
+export const TOKEN_PROVIDER = 'token';
+
+/**
+ * Whether a role allows all that another does.
+ *
+ * @example
+ * includesRole('admin', 'developer'); // true
+ */
+export function includesRole(held: Role, needed: Role): boolean {
+  return ROLES.indexOf(held) >= ROLES.indexOf(needed);
 }
 
 /**
@@ -43,7 +61,7 @@ export interface RouteContext {
   /** The decoded values of the path's `:name` parts. */
   readonly params: Readonly<Record<string, string>>;
   readonly caller: Caller | undefined;
-  /** The address of the connection's other end, which may be a proxy. */
+  /** The client's address: that of the connection, or the one that a trusted proxy passed on. */
   readonly remoteAddress: string;
   /** Cuts the connection, as for a reader of an endless response who has stopped reading. */
   hangUp(): void;
@@ -65,13 +83,51 @@ export interface Route {
 export interface Upgrade {
   readonly path: string;
   readonly access: Access;
-  handle(request: IncomingMessage, socket: Duplex, head: Buffer): void | Promise<void>;
+  handle(
+    request: IncomingMessage,
+    socket: Duplex,
+    head: Buffer,
+    context: Pick<RouteContext, 'caller' | 'remoteAddress'>,
+  ): void | Promise<void>;
+}
+
+/** A request, as far as it shows whose it is. */
+export interface Visit {
+  readonly headers: IncomingHttpHeaders;
+  /** Whether the connection comes from one of `www.trustedProxies`. */
+  readonly isFromProxy: boolean;
+}
+
+/** Knows the callers that have no bearer token, and the roles that hold only in places. */
+export interface Directory {
+  /** A browser sends such credentials by itself, so they count for a write only from our own pages. */
+  identify(visit: Visit): Promise<Caller | undefined>;
+  /** The caller's role for this one thing. */
+  roleFor(caller: Caller, permission: Permission): Role;
+}
+
+/** A bearer token in force. */
+export interface KnownToken {
+  /** Its SHA-256, in hexadecimal. */
+  readonly digest: string;
+  readonly caller: Caller;
+}
+
+/** A route or an upgrade, as it is listed. */
+export interface Served {
+  readonly method: Route['method'] | 'UPGRADE';
+  readonly path: string;
+  readonly access: Access;
 }
 
 /** The master's one port. Nothing is answered until the master is ready. */
 export interface Http {
   /** Where this machine reaches it, ending in `/`. */
   readonly localUrl: string;
+  /** Whether a `read` route answers those who show no credential. */
+  readonly readsOpen: boolean;
+  /** Whether `www.trustedProxies` names any. */
+  readonly trustsProxies: boolean;
   /**
    * Serves a route until the signal aborts.
    *
@@ -89,6 +145,16 @@ export interface Http {
    * const { name } = http.authorize(caller, { action: 'stop', builder: 'test' });
    */
   authorize(caller: Caller | undefined, permission: Permission): Caller;
+  /** Consults a directory until the signal aborts. There is one at a time. */
+  consult(directory: Directory, signal: AbortSignal): void;
+  tokens(): Promise<readonly KnownToken[]>;
+  /** All that is served just now, with who may use it. */
+  served(): readonly Served[];
+}
+
+/** The `digest` of a `KnownToken`. */
+export function tokenDigest(text: string): string {
+  return createHash('sha256').update(text.trim()).digest('hex');
 }
 
 /** The HTTP server. */

@@ -1,0 +1,1 @@
+export * from './auth_provider.ts';

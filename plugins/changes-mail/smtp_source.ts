@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import {
+  addressMatcher,
+  addressRange,
   type ChangeSource,
   codeOf,
   defineChangeSource,
@@ -11,7 +13,7 @@ import {
   z,
 } from 'millwright/sdk';
 import type { SMTPServer, SMTPServerDataStream, SMTPServerOptions } from 'smtp-server';
-import { isAllowedClient, isAllowedSender, networkRule, senderRule } from './admission.ts';
+import { isAllowedSender, senderRule } from './admission.ts';
 import { changesInMail, firstOf } from './changes_in_mail.ts';
 import { intakeOptions, parsersOption } from './intake_options.ts';
 import { keepRefused } from './keep_refused.ts';
@@ -25,7 +27,7 @@ const options = intakeOptions.extend({
     .min(1)
     .describe('Envelope senders: addresses, domains as "@example.org", or regular expressions.'),
   allowedClients: z
-    .array(networkRule)
+    .array(addressRange)
     .min(1)
     .default(['127.0.0.0/8', '::1'])
     .describe('The IP addresses or networks that may connect.'),
@@ -75,7 +77,7 @@ function serverOptions(source: Source, rejected: string): SMTPServerOptions {
     // For STARTTLS, the library would use a key that everybody has.
     disabledCommands: ['AUTH', 'STARTTLS'],
     onConnect({ remoteAddress: client }, answer) {
-      answer(unless(isAllowedClient(allowedClients, client), 554, `${client} may not connect`));
+      answer(unless(addressMatcher(allowedClients)(client), 554, `${client} may not connect`));
     },
     onMailFrom({ address }, _session, answer) {
       answer(unless(isAllowedSender(allowedSenders, address), 550, `<${address}> may not send`));

@@ -54,9 +54,14 @@ export const hub = defineService({
     /** The latest wire of each agent's process. */
     const wires = new Map<string, Wire>();
 
-    async function admit(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void> {
+    async function admit(
+      request: IncomingMessage,
+      socket: Duplex,
+      head: Buffer,
+      { remoteAddress }: { readonly remoteAddress: string },
+    ): Promise<void> {
       const { name = '', password = '' } = parseCredentials(request.headers.authorization) ?? {};
-      const who = `worker ${JSON.stringify(name.slice(0, 100))} at ${request.socket.remoteAddress}`;
+      const who = `worker ${JSON.stringify(name.slice(0, 100))} at ${remoteAddress}`;
       const refuse = (status: string, message: string): void => {
         self.log.warn(`refused ${who}: ${message}`);
         socket.end(refusal(status, message), () => socket.destroy());

@@ -1,6 +1,13 @@
 import { isUtf8 } from 'node:buffer';
 import { join } from 'node:path';
-import { outputOf, type Poll, type Secrets, splitCredentials, withSsh } from 'millwright/sdk';
+import {
+  outputOf,
+  type Poll,
+  quotePosix,
+  type Secrets,
+  splitCredentials,
+  withSsh,
+} from 'millwright/sdk';
 import { type Mirror, refspecFor } from './mirror.ts';
 import type { GitPollerOptions } from './options.ts';
 
@@ -98,13 +105,9 @@ export class Remote {
           GIT_TERMINAL_PROMPT: '0',
           MILLWRIGHT_GIT_USER: user,
           MILLWRIGHT_GIT_PASSWORD: password,
-          ...(usesOwnSsh && { GIT_SSH_COMMAND: ssh.map(quoted).join(' ') }),
+          ...(usesOwnSsh && { GIT_SSH_COMMAND: ssh.map(quotePosix).join(' ') }),
         },
       }),
     );
   }
-}
-
-function quoted(word: string): string {
-  return `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -4,6 +4,7 @@ import {
   defineReporter,
   fingerprint,
   Host,
+  quotePosix,
   ReportRefused,
   runProgram,
   Secrets,
@@ -64,7 +65,7 @@ function argumentsFor({ project, revision }: PatchSet, options: GerritOptions, b
     ...(identityFile === undefined ? [] : ['-i', resolve(basedir, identityFile)]),
     ...['-T', '-p', String(port), '-l', username, '--', server],
     // Gerrit splits the line by the same rules for single quotes as a shell.
-    `gerrit review --json --project '${project.replaceAll("'", "'\\''")}' ${revision}`,
+    `gerrit review --json --project ${quotePosix(project)} ${revision}`,
   ];
 }
 

@@ -1,4 +1,4 @@
-import { type Environment, sshSetup, type Tool } from 'millwright/sdk';
+import { type Environment, quotePosix, sshSetup, type Tool } from 'millwright/sdk';
 import type { GitCheckout } from './options.ts';
 
 /** A worker that was started from a hook or an alias has these, and they name another repository. */
@@ -25,7 +25,7 @@ export async function openGit(checkout: GitCheckout): Promise<Tool> {
     // password may be a token, or one whose password those helpers know.
     settings.push(
       password === undefined ? setting(`${key}.username`, username) : setting(`${key}.helper`, ''),
-      setting(`${key}.helper`, `store --file=${shellWord(store)}`),
+      setting(`${key}.helper`, `store --file=${quotePosix(store)}`),
     );
   }
   const file = settings.length > 0 ? await privateFile('config', settings.join('')) : undefined;
@@ -49,12 +49,8 @@ async function sshEnvironment(checkout: GitCheckout): Promise<Environment> {
   if (port === undefined && Object.keys(files).length === 0) return {};
   for (const [name, text] of Object.entries(files)) await checkout.privateFile(name, text);
   const words = port === undefined ? command : [...command, '-p', `${port}`];
-  return { GIT_SSH_COMMAND: words.map(shellWord).join(' ') };
-}
-
-/** Git hands these to `sh` on every platform. */
-function shellWord(text: string): string {
-  return `'${text.replaceAll("'", "'\\''")}'`;
+  // Git hands it to `sh` on every platform.
+  return { GIT_SSH_COMMAND: words.map(quotePosix).join(' ') };
 }
 
 function setting(key: string, value: string): string {

@@ -1,5 +1,5 @@
 import { EXCEPTION, FAILURE, SKIPPED, SUCCESS, WARNINGS } from 'millwright/sdk';
-import { configErrors, expectShell, runStep } from 'millwright/sdk/testing';
+import { configErrors, expectShell, runStep, startMaster } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import { ShellCommand } from './mod.ts';
 
@@ -60,6 +60,24 @@ test.each([
   expect(step).toMatchObject({ result: FAILURE, summary });
 });
 
+test('a time-out sends the interruptSignal', async () => {
+  const master = await startMaster({
+    workers: [{ type: 'LocalWorker', name: 'local' }],
+    builders: [
+      {
+        name: 'test',
+        workerNames: ['local'],
+        steps: [
+          ShellCommand({ command: ['sleep', '600'], maxTime: 0.05, interruptSignal: 'USR2' }),
+        ],
+      },
+    ],
+  });
+  const build = await master.build('test');
+  expect(build.result).toBe(FAILURE);
+  expect(build.steps.at(-1).logs.stdio).toContain('killed by SIGUSR2');
+});
+
 test('an unset property is not passed as an argument', async () => {
   const step = await runStep(ShellCommand({ command: ['rm', { type: 'Property', name: 'x' }] }));
   expect(step.result).toBe(EXCEPTION);
@@ -71,6 +89,7 @@ test.each([
   [{ command: [] }, 'steps[0].command: must not be empty'],
   [{ command: ['a', ['b', true]] }, 'steps[0].command[1][1]: expected a string or a number'],
   [{ command: 'a', decodeRC: { ok: 0 } }, 'steps[0].decodeRC: its keys must be exit statuses'],
+  [{ command: 'a', interruptSignal: 'STOP' }, 'steps[0].interruptSignal: '],
   [{ command: 'a', logfiles: {} }, 'steps[0].logfiles: unknown option. Did you mean "logFiles"?'],
   [{ command: 'a', logFiles: { x: { folow: true, filename: 'x' } } }, 'Did you mean "follow"?'],
 ])('refuses %j', async (options, message) => {

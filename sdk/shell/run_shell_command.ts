@@ -31,6 +31,7 @@ export async function runShellCommand(
     timeout: options.timeout,
     maxTime: options.maxTime,
     sigtermTime: options.sigtermTime,
+    interruptSignal: options.interruptSignal,
     usePty: options.usePTY,
     logEnviron: options.logEnviron,
     log: options.stdioLogName,

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { resultSchema, SUCCESS } from '../model/mod.ts';
 import { seconds } from '../plugin/mod.ts';
 import { environmentSchema } from '../steps/mod.ts';
+import { INTERRUPT_SIGNALS } from '../workers/mod.ts';
 import { commandSchema } from './command_line.ts';
 
 const logFile = z.union([
@@ -36,7 +37,11 @@ export const shellOptions = z.object({
   sigtermTime: seconds
     .nullable()
     .default(null)
-    .describe('How long SIGTERM gets before SIGKILL. With null, SIGKILL is sent at once.'),
+    .describe('How long SIGTERM gets before `interruptSignal`. With null, that is sent at once.'),
+  interruptSignal: z
+    .enum(INTERRUPT_SIGNALS)
+    .default('KILL')
+    .describe('What a stop or a time-out sends. SIGKILL follows any other signal after 5 s.'),
   decodeRC: z
     .record(z.string(), resultSchema)
     .refine(

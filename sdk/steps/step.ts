@@ -2,7 +2,7 @@ import type { Json, JsonObject, LogType, Result } from '../model/mod.ts';
 import type { ComponentSpec } from '../plugin/mod.ts';
 import type { BuildContext, Mask } from '../render/mod.ts';
 import type { NewTestResult, Transaction } from '../store/mod.ts';
-import type { Environment, FileStatus, WorkerInfo } from '../workers/mod.ts';
+import type { Environment, FileStatus, InterruptSignal, WorkerInfo } from '../workers/mod.ts';
 
 /** The part of a stream log that a line belongs to. */
 export type Stream = 'stdout' | 'stderr' | 'header';
@@ -30,8 +30,10 @@ export interface ShellOptions {
   /** The longest silence: 1200 by default, and null for no limit. */
   readonly timeout?: number | null | undefined;
   readonly maxTime?: number | null | undefined;
-  /** How long SIGTERM gets before SIGKILL. By default SIGKILL is sent at once. */
+  /** How long SIGTERM gets before `interruptSignal`. By default that is sent at once. */
   readonly sigtermTime?: number | null | undefined;
+  /** What a stop or a time-out sends: `KILL` by default. SIGKILL follows any other after 5 s. */
+  readonly interruptSignal?: InterruptSignal | undefined;
   readonly usePty?: boolean | undefined;
   /** Whether the log lists the environment. False by default. */
   readonly logEnviron?: boolean | undefined;

@@ -7,6 +7,22 @@ import type { Json } from '../model/mod.ts';
  */
 export type Environment = Readonly<Record<string, string | readonly string[] | null>>;
 
+/** The signals that can stop a command, named without `SIG`. */
+export const INTERRUPT_SIGNALS = [
+  'KILL',
+  'TERM',
+  'INT',
+  'HUP',
+  'QUIT',
+  'ABRT',
+  'ALRM',
+  'USR1',
+  'USR2',
+] as const;
+
+/** A signal that can stop a command. */
+export type InterruptSignal = (typeof INTERRUPT_SIGNALS)[number];
+
 /** Runs a program. Times are seconds, and paths are absolute but for `logFiles`. */
 export interface ShellPrimitive {
   readonly kind: 'shell';
@@ -20,8 +36,10 @@ export interface ShellPrimitive {
   /** The longest silence. */
   readonly timeout: number | null;
   readonly maxTime: number | null;
-  /** How long SIGTERM gets before SIGKILL. With null, SIGKILL is sent at once. */
+  /** How long SIGTERM gets before `interruptSignal`. With null, that is sent at once. */
   readonly sigtermTime: number | null;
+  /** `KILL` by default. SIGKILL follows any other after 5 s. */
+  readonly interruptSignal?: InterruptSignal | undefined;
   readonly usePty: boolean;
   readonly logEnviron: boolean;
   readonly wantStdout: boolean;

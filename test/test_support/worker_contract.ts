@@ -107,6 +107,31 @@ const CASES: Record<string, (bench: ReturnType<typeof benchFor>) => Promise<void
     await expect.poll(() => isRunning(pid)).toBe(false);
   },
 
+  async 'stops a command with its interruptSignal, after SIGTERM if that has a time'({
+    start,
+    connection,
+  }) {
+    const script = `trap '' TERM; trap 'echo tidy; exit 6' USR1; echo on; while :; do sleep 0.02; done`;
+    for (const sigtermTime of [null, 0.05]) {
+      const command = start(script, { sigtermTime, interruptSignal: 'USR1' });
+      await command.prints(/on/);
+      connection.interrupt(command.id, 'stop');
+      expect(await command.result()).toMatchObject({
+        exitCode: 6,
+        killedFor: 'interrupt',
+        stdout: 'on\ntidy\n',
+      });
+    }
+  },
+
+  async 'kills a command that ignores its interruptSignal'({ start, connection }) {
+    const command = start(`trap '' HUP; echo $$; exec sleep 600`, { interruptSignal: 'HUP' });
+    const [pid] = await command.prints(/\d+/);
+    connection.interrupt(command.id, 'stop');
+    expect(await command.outcome).toMatchObject({ signal: 'SIGKILL', killedFor: 'interrupt' });
+    expect(isRunning(pid)).toBe(false);
+  },
+
   async 'can be interrupted at once'({ start, connection }) {
     const command = start(['sleep', '600']);
     connection.interrupt(command.id, 'too late');

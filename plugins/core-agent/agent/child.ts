@@ -7,6 +7,7 @@ import { attempt } from './attempt.ts';
 import type { CommandLine } from './command_line.ts';
 import type { PipePool } from './pipe_pool.ts';
 import { MARK_VARIABLE, markedGroups, signalGroup } from './process_table.ts';
+import type { Warning } from './signals_for.ts';
 
 /** After the exit, pipes that something else keeps open are read until they are quiet for so long. */
 const QUIET_MS = 100;
@@ -88,18 +89,26 @@ export class Child {
     }
   }
 
-  /** Sends SIGTERM, and calls back before it sends SIGKILL to what is left after some seconds. */
-  terminate(seconds: number, onKill: () => void): void {
+  /**
+   * Sends each signal in turn to what is left, and then SIGKILL. Calls back before each, with the
+   * seconds that the one before it has had.
+   */
+  stop(
+    [warning, ...later]: readonly Warning[],
+    onSignal: (signal: NodeJS.Signals, waited: number | undefined) => void,
+    waited?: number,
+  ): void {
+    onSignal(warning?.signal ?? 'SIGKILL', waited);
+    if (warning === undefined) {
+      this.kill();
+      return;
+    }
+    const { signal, seconds } = warning;
     const marked = markedGroups(this.#launch.mark);
     // `script` would hang up on the program at once, and leave it no time to clean up.
     const inner = this.#launch.usePty ? marked.filter((group) => group !== this.pid) : [];
-    for (const group of inner.length > 0 ? inner : this.#groups(marked)) {
-      signalGroup(group, 'SIGTERM');
-    }
-    this.#cancelKill = systemClock.after(seconds, () => {
-      onKill();
-      this.kill();
-    });
+    for (const group of inner.length > 0 ? inner : this.#groups(marked)) signalGroup(group, signal);
+    this.#cancelKill = systemClock.after(seconds, () => this.stop(later, onSignal, seconds));
   }
 
   kill(): void {

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
+import { mergeEnvironment, quotePosix } from 'millwright/sdk/protocol';
 import { expect, test } from 'vitest';
-import { commandLine, quotePosix } from './command_line.ts';
-import { mergeEnvironment } from './environment.ts';
+import { commandLine } from './command_line.ts';
 
 const wish = (command, usePty = false) => ({ command, usePty, workdir: 'C:\\w' });
 

@@ -1,7 +1,11 @@
 import { existsSync } from 'node:fs';
 import { win32 } from 'node:path';
-import type { ShellPrimitive } from 'millwright/sdk/protocol';
-import type { Variables } from './environment.ts';
+import {
+  quotePosix,
+  quoteWindows,
+  type ShellPrimitive,
+  type Variables,
+} from 'millwright/sdk/protocol';
 
 /** What to hand to `spawn`. */
 export interface CommandLine {
@@ -30,17 +34,6 @@ export function commandLine(wish: Wish, env: Variables, platform: string): Comma
     args: ['-qefc', line, '/dev/null'],
     env: { ...env, SHELL: '/bin/sh' },
   };
-}
-
-/** A word as a POSIX shell reads it back. */
-export function quotePosix(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
-
-/** A word as the C runtime of Windows reads it back. */
-export function quoteWindows(word: string): string {
-  if (/^[^\s"]+$/.test(word)) return word;
-  return `"${word.replace(/(\\*)"/g, '$1$1\\"').replace(/(\\+)$/, '$1$1')}"`;
 }
 
 /** A program is started directly. Lines, batch files and built-in commands need `cmd.exe`. */

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { decodeText, type WorkerInfo } from 'millwright/sdk/protocol';
 import { attempt } from './attempt.ts';
-import { ownEnvironment } from './environment.ts';
+import { ownEnvironment } from './own_environment.ts';
 
 const MOST_FILES = 32;
 const LARGEST_FILE = 64 * 1024;

@@ -40,7 +40,7 @@ export function markedGroups(mark: string): number[] {
 }
 
 /** Signals a process group, or on Windows a process and its descendants. */
-export function signalGroup(leader: number, signal: 'SIGTERM' | 'SIGKILL'): void {
+export function signalGroup(leader: number, signal: NodeJS.Signals): void {
   if (process.platform !== 'win32') attempt(() => process.kill(-leader, signal));
   else ask('taskkill', ['/pid', `${leader}`, '/t', ...(signal === 'SIGKILL' ? ['/f'] : [])]);
 }

@@ -4,10 +4,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   type Channel,
   codeOf,
+  cut,
   deferred,
+  describeShell,
+  mergeEnvironment,
   messageOf,
   type Outcome,
+  OutputStream,
   onAbort,
+  SecretFilter,
   type ShellPrimitive,
   sleep,
   systemClock,
@@ -15,10 +20,8 @@ import {
 import { Child, type Launch } from './child.ts';
 import type { Command } from './command.ts';
 import { commandLine } from './command_line.ts';
-import { describeCommand } from './describe_command.ts';
-import { mergeEnvironment, ownEnvironment } from './environment.ts';
-import { cut, OutputStream } from './output_stream.ts';
-import { SecretFilter } from './secret_filter.ts';
+import { ownEnvironment } from './own_environment.ts';
+import { signalsFor } from './signals_for.ts';
 import { WatchedFile } from './watched_file.ts';
 
 const WATCH_MS = 250;
@@ -59,7 +62,10 @@ class ShellRun {
       ...(process.platform !== 'win32' && { PWD: workdir }),
     };
     const env = mergeEnvironment(inherited, this.#primitive.env);
-    this.#writeHeader(describeCommand(this.#primitive, env, (text) => this.#filter.end(text)));
+    const worker = { platform: process.platform, environment: ownEnvironment() };
+    this.#writeHeader(
+      describeShell(this.#primitive, env, worker, (text) => this.#filter.end(text)),
+    );
     try {
       const line = commandLine(this.#primitive, env, process.platform);
       const streams = {
@@ -90,17 +96,17 @@ class ShellRun {
 
   /** Applies the limits, interruption and back-pressure until the program exits. */
   #supervise(child: Child): void {
-    const { timeout, maxTime, sigtermTime } = this.#primitive;
+    const { timeout, maxTime } = this.#primitive;
     const command = this.#command;
     const untilExit = (cancel: () => void): void => void onAbort(this.#exited.signal, cancel);
     const kill = (killedFor: KilledFor, why: string): void => {
       if (this.#killedFor !== null || command.abandoned.aborted) return;
       this.#killedFor = killedFor;
-      this.#remark(`${why}; sending ${sigtermTime === null ? 'SIGKILL' : 'SIGTERM'}`);
-      const onKill = (): void =>
-        this.#remark(`still running after ${sigtermTime} s; sending SIGKILL`);
-      if (sigtermTime === null) child.kill();
-      else child.terminate(sigtermTime, onKill);
+      child.stop(signalsFor(this.#primitive), (signal, waited) => {
+        this.#remark(
+          `${waited === undefined ? why : `still running after ${waited} s`}; sending ${signal}`,
+        );
+      });
     };
     command.onPressure = () => {
       this.#heardAt = performance.now();

@@ -48,6 +48,7 @@ export function workerAccess(
       timeout: options.timeout === undefined ? DEFAULT_TIMEOUT : options.timeout,
       maxTime: options.maxTime ?? null,
       sigtermTime: options.sigtermTime ?? null,
+      interruptSignal: options.interruptSignal ?? 'KILL',
       usePty: options.usePty ?? false,
       logEnviron: isLogged && (options.logEnviron ?? false),
       wantStdout: (isLogged && options.wantStdout !== false) || options.collectStdout === true,

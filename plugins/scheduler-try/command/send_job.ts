@@ -1,4 +1,11 @@
-import { codeOf, type MasterClient, MasterError, messageOf, UserError } from 'millwright/sdk';
+import {
+  codeOf,
+  type MasterClient,
+  MasterError,
+  messageOf,
+  quotePosix,
+  UserError,
+} from 'millwright/sdk';
 import { type Job, type Progress, progressSchema } from '../job.ts';
 import { JobFolder } from '../job_folder.ts';
 import { runTool } from './run_tool.ts';
@@ -26,7 +33,7 @@ export async function dropJob(job: Job, jobdir: string, host: string | undefined
     });
   }
   // The remote shell starts in the home folder, and would not expand a quoted "~".
-  const folder = `'${jobdir.replace(/^~\//, './').replaceAll("'", `'\\''`)}'`;
+  const folder = quotePosix(jobdir.replace(/^~\//, './'));
   const script = `cd -- ${folder} && cat > tmp/${job.id} && mv tmp/${job.id} new/`;
   await runTool(['ssh', '--', host, script], { stdin: JSON.stringify(job) });
 }

@@ -1,4 +1,4 @@
-import type { ShellPrimitive } from 'millwright/sdk/protocol';
+import type { ShellPrimitive } from '../workers/commands.ts';
 
 /** Hides secrets in text that comes in pieces. It holds back only what may be the start of one. */
 export class SecretFilter {

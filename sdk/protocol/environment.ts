@@ -1,19 +1,12 @@
-import type { Environment } from 'millwright/sdk/protocol';
+import type { Environment } from '../workers/commands.ts';
 
+/** A process's environment. */
 export type Variables = Readonly<Record<string, string>>;
 
 const LOOKS_SECRET = /TOKEN|SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|(^|_)(API)?KEY$|(^|_)PASS$/i;
 const PASSWORD_IN_URL = /(:\/\/[^\s:/@]*:)[^\s/]+@/g;
 
-let own: Variables | undefined;
-
-/** The agent's variables. They are read once, since `process.env` is slow. */
-export function ownEnvironment(): Variables {
-  own ??= Object.fromEntries(Object.entries(process.env).map(([name, it]) => [name, it ?? '']));
-  return own;
-}
-
-/** Applies a command's changes to the agent's variables. */
+/** Applies a command's changes to a worker's variables. */
 export function mergeEnvironment(
   inherited: Variables,
   changes: Environment,
@@ -37,10 +30,10 @@ export function mergeEnvironment(
 }
 
 /**
- * A variable's value as a log may show it. The master cannot name the credentials that the agent
+ * A variable's value as a log may show it. The master cannot name the credentials that a worker
  * has inherited, and a local worker inherits the master's own, so these go by their looks.
  */
-export function shownValue(name: string, value: string): string {
-  if (value === '' || ownEnvironment()[name] !== value) return value;
+export function shownValue(name: string, value: string, inherited: Variables): string {
+  if (value === '' || inherited[name] !== value) return value;
   return LOOKS_SECRET.test(name) ? '<hidden>' : value.replace(PASSWORD_IN_URL, '$1<hidden>@');
 }

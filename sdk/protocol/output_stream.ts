@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { LONGEST_OUTPUT, type ShellPrimitive } from 'millwright/sdk/protocol';
+import { LONGEST_OUTPUT, type ShellPrimitive } from '../workers/commands.ts';
 import { SecretFilter } from './secret_filter.ts';
 
 interface Decoder {

@@ -1,15 +1,17 @@
-import type { ShellPrimitive } from 'millwright/sdk/protocol';
-import { quotePosix, quoteWindows } from './command_line.ts';
+import { quotePosix, quoteWindows } from '../process/quote.ts';
+import type { ShellPrimitive } from '../workers/commands.ts';
+import type { WorkerInfo } from '../workers/connection.ts';
 import { shownValue, type Variables } from './environment.ts';
 
-/** The lines that open a command's log. */
-export function describeCommand(
+/** The lines that open a command's log. `env` is what the command gets. */
+export function describeShell(
   primitive: ShellPrimitive,
   env: Variables,
+  worker: Pick<WorkerInfo, 'platform' | 'environment'>,
   hide: (text: string) => string,
 ): string {
   const { command, workdir, timeout, maxTime, logFiles, stdin } = primitive;
-  const isWindows = process.platform === 'win32';
+  const isWindows = worker.platform === 'win32';
   const quote = isWindows ? quoteWindows : quotePosix;
   const limits = [
     ...(timeout === null ? [] : [`timeout ${timeout} s`]),
@@ -26,7 +28,8 @@ export function describeCommand(
     details.push(isWindows ? 'in no terminal: Windows has none' : 'in a terminal');
   if (primitive.logEnviron) {
     const names = Object.keys(env).sort();
-    details.push('environment:', ...names.map((it) => ` ${it}=${shownValue(it, env[it] ?? '')}`));
+    const shown = (name: string): string => shownValue(name, env[name] ?? '', worker.environment);
+    details.push('environment:', ...names.map((it) => ` ${it}=${shown(it)}`));
   }
   return `${line}\n${hide(details.map((detail) => ` ${detail}\n`).join(''))}`;
 }

@@ -19,7 +19,7 @@ interface Header {
 
 /** A folder's files, folders and symbolic links as a POSIX (pax) archive. */
 export async function* tarArchive(folder: string): AsyncIterable<Uint8Array> {
-  for await (const entry of walk(Buffer.from(folder))) {
+  for (const entry of walk(Buffer.from(folder))) {
     const header = await headerOf(entry);
     if (header === undefined) continue;
     yield Buffer.concat([...extension(header), encodeHeader(header)]);

@@ -1,5 +1,4 @@
-import type { Stats } from 'node:fs';
-import { lstat, readdir } from 'node:fs/promises';
+import { lstatSync, readdirSync, type Stats } from 'node:fs';
 
 const SLASH = Buffer.from('/');
 
@@ -16,12 +15,12 @@ export function joinBytes(folder: Buffer, name: Buffer): Buffer {
 }
 
 /** All that is in a folder, by name, each folder before its content. Links are not followed. */
-export async function* walk(folder: Buffer, prefix?: Buffer): AsyncIterable<Entry> {
-  const names = await readdir(folder, { encoding: 'buffer' });
+export function* walk(folder: Buffer, prefix?: Buffer): Iterable<Entry> {
+  const names = readdirSync(folder, { encoding: 'buffer' });
   for (const own of names.sort(Buffer.compare)) {
     const path = joinBytes(folder, own);
     const name = prefix === undefined ? own : joinBytes(prefix, own);
-    const status = await lstat(path);
+    const status = lstatSync(path);
     yield { path, name, status };
     if (status.isDirectory()) yield* walk(path, name);
   }

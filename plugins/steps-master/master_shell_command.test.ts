@@ -1,8 +1,16 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CANCELLED, FAILURE, RETRY, Runner, SUCCESS } from 'millwright/sdk';
-import { runStep, ScriptedWorker, startMaster } from 'millwright/sdk/testing';
+import {
+  hasEnded,
+  runStep,
+  ScriptedWorker,
+  scratchFolder,
+  startMaster,
+  writeFiles,
+} from 'millwright/sdk/testing';
 import { expect, test, vi } from 'vitest';
+import { launchMaster } from '../../test/test_support/processes.ts';
 import { MasterShellCommand } from './mod.ts';
 
 test("runs in the basedir with the master's environment, which it does not list", async () => {
@@ -56,4 +64,26 @@ test.each([
   await master.finished(request);
   expect((await master.report(1)).result).toBe(result);
   await vi.waitFor(() => expect(() => process.kill(pid, 0)).toThrow('ESRCH'), 10_000);
+});
+
+test('does not outlive a master that is killed', async () => {
+  const basedir = scratchFolder();
+  const steps = [
+    { type: 'MasterShellCommand', command: 'sleep 600 & echo $! >new; mv new pid; wait' },
+  ];
+  const config = {
+    www: { port: 0 },
+    workers: [{ type: 'LocalWorker', name: 'local' }],
+    schedulers: [
+      { type: 'Periodic', name: 'now', builderNames: ['test'], periodicBuildTimer: 600 },
+    ],
+    builders: [{ name: 'test', workerNames: ['local'], steps }],
+  };
+  writeFiles(basedir, { 'master.config.ts': `export default ${JSON.stringify(config)};` });
+  const master = await launchMaster(basedir);
+  await expect.poll(() => existsSync(join(basedir, 'pid'))).toBe(true);
+  const pid = Number(readFileSync(join(basedir, 'pid'), 'utf8'));
+  expect(hasEnded(pid)).toBe(false);
+  await master.kill('SIGKILL');
+  await expect.poll(() => hasEnded(pid)).toBe(true);
 });

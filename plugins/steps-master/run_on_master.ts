@@ -58,6 +58,7 @@ export async function runOnMaster(
       stdin: options.initialStdin ?? undefined,
       timeout: options.runtimeTimeout ?? undefined,
       sigtermTime: options.sigtermTime ?? undefined,
+      diesWithMaster: true,
       onStdout: into('stdout'),
       onStderr: into('stderr'),
     }).finally(() => {

@@ -2,6 +2,7 @@ import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { type Clock, codeOf, messageOf, onAbort, systemClock, UserError } from '../plugin/mod.ts';
+import { guardGroup } from './guard_group.ts';
 import { inheritedEnvironment } from './inherited_environment.ts';
 import { readPipe } from './read_pipe.ts';
 
@@ -23,6 +24,8 @@ export interface ProgramOptions {
   readonly sigtermTime?: number;
   /** The clock for those two. By default the machine's own. */
   readonly clock?: Clock;
+  /** Whether it is killed too if the master is, as by `kill -9`. That costs a second process. */
+  readonly diesWithMaster?: boolean;
   /** The most bytes of output to collect, 64 MiB by default. A program that prints more is killed. */
   readonly maxOutput?: number;
   /** With a listener, that stream is neither collected nor limited. A throw kills the program. */
@@ -59,6 +62,7 @@ export async function runProgram(
   const killing = new AbortController();
   const kill = (reason: unknown): void => killing.abort(reason);
   const cleanUps = [onAbort(signal, () => kill(signal.reason))];
+  if (options.diesWithMaster && child.pid !== undefined) cleanUps.push(guardGroup(child.pid));
   onAbort(killing.signal, () => {
     signalGroup(child, sigtermTime === undefined ? 'SIGKILL' : 'SIGTERM');
     if (sigtermTime === undefined) return;

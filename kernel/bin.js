@@ -1,8 +1,7 @@
 #!/usr/bin/env node
 
-import './register.js';
+import { handsOver, runApart } from './run_apart.js';
 
-const { main } = await import('./cli.ts');
-const status = await main(process.argv.slice(2));
-// Exit once the output has drained, whatever timers a plugin or a configuration has left open.
-process.stdout.write('', () => process.stderr.write('', () => process.exit(status)));
+const args = process.argv.slice(2);
+if (handsOver(args)) runApart(args);
+else await import('./run_cli.js');

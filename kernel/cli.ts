@@ -19,6 +19,8 @@ import { run } from './commands/run.ts';
 import { ConfigError } from './config_error.ts';
 import { discover } from './discover.ts';
 import { applyDefaults } from './flag_defaults.ts';
+import { IS_APART } from './hand_over.ts';
+import { pluginFoldersIn } from './run_apart.js';
 import { VERSION } from './version.ts';
 
 const OWN_COMMANDS = [run, checkconfig, reconfig];
@@ -27,6 +29,7 @@ const OWN_COMMANDS = [run, checkconfig, reconfig];
 export async function main(args: readonly string[]): Promise<number> {
   // A reader that has gone, as after `| head`, is no reason to die with a stack trace.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  if (IS_APART) process.on('disconnect', () => process.kill(process.pid, 'SIGTERM'));
   let status = 0;
   try {
     const program = new Command('kernel')
@@ -54,10 +57,7 @@ async function commandsFor(args: readonly string[]): Promise<CommandDefinition[]
   const [word] = args;
   const isVersion = word === '--version' || word === '-V';
   if (isVersion || OWN_COMMANDS.some(({ name }) => name === word)) return OWN_COMMANDS;
-  const folders = args.flatMap((arg, index) =>
-    args[index - 1] === '--plugins' ? [arg] : (/^--plugins=(.*)$/.exec(arg)?.slice(1) ?? []),
-  );
-  const catalog = new Catalog(await discover('.', folders));
+  const catalog = new Catalog(await discover('.', pluginFoldersIn(args)));
   const offering = catalog.manifests.filter(({ commands }) => commands.length > 0);
   const named = offering.filter(({ commands }) => commands.some((it) => it.split(' ')[0] === word));
   const plugins = await Promise.all(

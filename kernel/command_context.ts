@@ -3,6 +3,7 @@ import { type CommandContext, printable, printableJson, UserError } from '../sdk
 import { Catalog } from './catalog.ts';
 import { sendControl } from './control_socket.ts';
 import { discover } from './discover.ts';
+import { handOver } from './hand_over.ts';
 import { loadConfig } from './load_config.ts';
 import { terminalLogger } from './logger.ts';
 import { Master } from './master.ts';
@@ -26,6 +27,7 @@ export function commandContext(json: boolean): CommandContext {
       if (json) process.stdout.write(`${printableJson(data)}\n`);
       else for (const line of lines) print(printable(line));
     },
+    handOver,
     control: (basedir, action, params) => sendControl(resolve(basedir), action, params),
     plugins: async (basedir, folders = []) => new Catalog(await discover(basedir, folders)).list(),
     async boot({ plugins = [], needs, adapt = (it) => it, log = terminalLogger(), ...options }) {

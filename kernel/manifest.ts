@@ -31,6 +31,8 @@ const packageSchema = z.object({
     entry: z.string().default('mod.ts'),
     always: z.boolean().default(false),
     replaces: names,
+    // The commands that call `handOver`. Only `run_apart.js` reads it.
+    handsOver: names,
   }),
 });
 

@@ -6,7 +6,7 @@ import { freePort, requireProgram, scratchFolder, writeFiles } from 'millwright/
 import { expect, test } from 'vitest';
 import { Running, shell } from '../../test/test_support/commands.ts';
 import { LAB_PASSWORD, startLab } from '../../test/test_support/lab.ts';
-import { kernel, Launched, launchAgent } from '../../test/test_support/processes.ts';
+import { kernel, Launched, launchAgent, launchKernel } from '../../test/test_support/processes.ts';
 import { bundleAgent } from './bundle_agent.ts';
 import { privateCa, startProxy } from './test_support/proxy.ts';
 
@@ -36,6 +36,40 @@ test('"kernel worker" exits with one line for a wrong password', async () => {
     status: 1,
     output: `error: ${url} refused worker "lab1": wrong worker name or password\n`,
   });
+});
+
+test('"kernel worker" is one small process, which takes the options file and a signal', async () => {
+  const lab = await startLab();
+  const cwd = scratchFolder();
+  writeFiles(cwd, {
+    pw: LAB_PASSWORD,
+    '.millwrightrc': '[worker]\nname = lab1\npassword-file = pw\n',
+  });
+  const agent = launchKernel(['worker', '--master', lab.url, '--basedir', lab.basedir], { cwd });
+  const connection = await lab.connection();
+  const { stdout } = await new Running(
+    connection,
+    shell(connection, 'ps -o pid=,rss= -p $PPID'),
+  ).result();
+  const [pid, kib] = stdout.trim().split(/\s+/).map(Number);
+  expect(pid).toBe(agent.child.pid);
+  expect(kib).toBeLessThan(75 * 1024);
+  expect(await agent.kill('SIGTERM')).toBe(0);
+});
+
+test('"kernel worker" has the help and the usage errors of any command', async () => {
+  const [help, unknown, lacking] = await Promise.all(
+    [['--help'], ['--nmae=x'], ['--name=x']].map((flags) => kernel(['worker', ...flags])),
+  );
+  expect(help).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('Usage: kernel worker'),
+  });
+  expect(unknown).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Did you mean --name'),
+  });
+  expect(lacking).toMatchObject({ status: 2, output: 'error: --master is required\n' });
 });
 
 test('an agent of another protocol exits with one line', async () => {

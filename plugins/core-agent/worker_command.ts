@@ -1,5 +1,6 @@
-import { defineCommand, z } from 'millwright/sdk';
-import { FLAGS, readSettings } from './agent/settings.ts';
+import { defineCommand, messageOf, z } from 'millwright/sdk';
+import { FLAGS, type Flags, readSettings } from './agent/settings.ts';
+import { bundleAgent } from './bundle_agent.ts';
 
 const text = z.string().optional();
 
@@ -15,10 +16,23 @@ export const workerCommand = defineCommand({
     passwordFile: text,
     ca: text,
   }),
-  async run(flags, { signal, version, print }) {
+  async run(flags, context) {
+    const { version, print, handOver } = context;
+    const script = await bundleAgent(version).catch((error: unknown) => {
+      print(`warning: the agent takes more memory, as it cannot be bundled: ${messageOf(error)}`);
+    });
+    if (script !== undefined) return handOver(script, argumentsFor(flags));
     const settings = readSettings(flags);
     const { runAgent } = await import('./agent/run_agent.ts');
-    await runAgent(settings, { signal, version, print });
+    await runAgent(settings, { signal: context.signal, version, print });
     return 0;
   },
 });
+
+function argumentsFor({ master = [], name, basedir, passwordFile, ca }: Flags): string[] {
+  const single = Object.entries({ name, basedir, 'password-file': passwordFile, ca });
+  return [
+    ...master.map((address) => `--master=${address}`),
+    ...single.flatMap(([flag, value]) => (value === undefined ? [] : `--${flag}=${value}`)),
+  ];
+}

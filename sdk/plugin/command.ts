@@ -32,6 +32,12 @@ export interface CommandContext {
    * `NoMaster` if there is none, or if it goes before it answers.
    */
   control(basedir: string, action: string, params?: unknown): Promise<unknown>;
+  /**
+   * Ends the command by running a CommonJS file, at an absolute path, with these arguments. The exit
+   * status is the script's. If the manifest of a bundled plugin, or of one under `--plugins`, lists
+   * the command under `handsOver`, the script has a process that has loaded nothing of Millwright.
+   */
+  handOver(script: string, args: readonly string[]): Promise<never>;
   /** The plugins that a master in a basedir could use. */
   plugins(basedir: string, folders?: readonly string[]): Promise<readonly PluginInfo[]>;
   /** Starts part of a master in this process, without taking its basedir. */

@@ -1,0 +1,88 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { Api } from './api.ts';
+import type { Contender, Setting } from './contender.ts';
+import { freePort } from './free_port.ts';
+import { until } from './until.ts';
+
+const KERNEL = fileURLToPath(new URL('../kernel/bin.js', import.meta.url));
+export const PASSWORD = 'for-loopback-only';
+const TOKEN = 'a-token-for-the-benchmark';
+
+export interface Millwright extends Contender {
+  /** Runs a command of `kernel` to its end. */
+  kernel(...args: string[]): Promise<void>;
+}
+
+/** `agents` names the workers to start, which is all of them by default. */
+export async function startMillwright(
+  { folder, workerNames, builders }: Setting,
+  { agents = workerNames, more = {} }: { agents?: readonly string[]; more?: object } = {},
+): Promise<Millwright> {
+  const [port, basedir] = [await freePort(), join(folder, 'master')];
+  const url = `http://127.0.0.1:${port}/`;
+  const config = {
+    www: { port, auth: { tokens: [{ name: 'bench', token: TOKEN, role: 'admin' }] } },
+    collapseRequests: false,
+    workers: workerNames.map((name) => ({ type: 'Worker', name, password: PASSWORD })),
+    schedulers: [{ type: 'ForceScheduler', name: 'force', builderNames: Object.keys(builders) }],
+    builders: Object.entries(builders).map(([name, commands]) => ({
+      name,
+      workerNames,
+      steps: commands.map((command) => ({ type: 'ShellCommand', command })),
+    })),
+    ...more,
+  };
+  mkdirSync(basedir, { recursive: true });
+  writeFileSync(join(basedir, 'master.config.ts'), `export default ${JSON.stringify(config)};\n`);
+
+  const log = openSync(join(folder, 'millwright.log'), 'a');
+  const children: ChildProcess[] = [];
+  function launch(args: readonly string[], nodeFlags: readonly string[] = []): ChildProcess {
+    const env = { ...process.env, MILLWRIGHT_WORKER_PASSWORD: PASSWORD };
+    const child = spawn(process.execPath, [...nodeFlags, KERNEL, ...args], {
+      env,
+      stdio: ['ignore', log, log],
+    });
+    children.push(child);
+    return child;
+  }
+  const isRunning = (child: ChildProcess): boolean => (child.exitCode ?? child.signalCode) === null;
+  async function stop(): Promise<void> {
+    await Promise.all(
+      children.filter(isRunning).map((child) => child.kill() && once(child, 'exit')),
+    );
+  }
+  async function kernel(...args: string[]): Promise<void> {
+    const [status] = await once(launch([...args, basedir]), 'exit');
+    if (status !== 0)
+      throw new Error(`kernel ${args.join(' ')} failed; see ${folder}/millwright.log`);
+  }
+
+  // Buildbot's database is made before its clock starts too, by `create-master`.
+  const api = new Api({ url });
+  async function launchMaster(nodeFlags: readonly string[]): Promise<ChildProcess> {
+    const master = launch(['run', basedir], nodeFlags);
+    await until(async () => {
+      if (!isRunning(master))
+        throw new Error(`Millwright did not start; see ${folder}/millwright.log`);
+      return api.get('masters').catch(() => undefined);
+    }, 0.025);
+    return master;
+  }
+  await launchMaster([]);
+  await stop();
+
+  const before = performance.now();
+  const master = await launchMaster(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []);
+  const startTime = (performance.now() - before) / 1000;
+  const workerPids = agents.map(
+    (name) =>
+      launch(['worker', '--master', url, '--name', name, '--basedir', join(folder, name)]).pid ?? 0,
+  );
+  await until(async () => (await api.connectedWorkers()) === agents.length, 0.025);
+  return { url, token: TOKEN, pid: master.pid ?? 0, workerPids, startTime, stop, kernel };
+}

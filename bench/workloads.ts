@@ -1,0 +1,142 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { Api } from './api.ts';
+import type { BuilderPlans, Contender } from './contender.ts';
+import { cpuOf, latenciesDuring, memoryOf, quantile, repeated, timed } from './measure.ts';
+
+/** Figures by their captions. Less is better in each. */
+export type Figures = Record<string, readonly [value: number, unit: 's' | 'ms' | 'MiB']>;
+
+/** Each gets a fresh master. */
+export interface Workload {
+  readonly workers: number;
+  readonly builders: BuilderPlans;
+  run(api: Api, master: Contender): Promise<Figures>;
+  /** What the same commands cost with no CI at all. */
+  alone?(): Promise<Figures>;
+}
+
+const TRUE = ['true'];
+const LINES = 1_000_000;
+/** Lines of 81 bytes. */
+const PRINT = [
+  'awk',
+  `BEGIN { for (i = 0; i < ${LINES}; i++) printf "%07d gcc -O2 -Wall -c src/part_%05d/unit_%07d.c -o out/obj_%09d.o ok\\n", i, i / 37, i * 7 % 9999991, i * 7919 % 999999937 }`,
+];
+
+const ms = (seconds: number): Figures[string] => [seconds * 1000, 'ms'];
+
+async function runAlone([program = '', ...args]: readonly string[]): Promise<void> {
+  const child = spawn(program, args);
+  child.stdout.resume();
+  await once(child, 'close');
+}
+
+export const WORKLOADS: Readonly<Record<string, Workload>> = {
+  latency: {
+    workers: 1,
+    builders: { test: [TRUE] },
+    async run(api) {
+      const builder = await api.builderId('test');
+      const build = async (): Promise<void> => api.finished([await api.force(builder)]);
+      await repeated(5, build);
+      return {
+        'Force to finished, one step (median of 20)': ms(
+          quantile(await repeated(20, () => timed(build)), 0.5),
+        ),
+      };
+    },
+    alone: async () => ({
+      'Force to finished, one step (median of 20)': ms(
+        quantile(await repeated(20, () => timed(() => runAlone(TRUE))), 0.5),
+      ),
+    }),
+  },
+
+  throughput: {
+    workers: 4,
+    builders: { test: Array(5).fill(TRUE) },
+    async run(api, { pid }) {
+      const builder = await api.builderId('test');
+      const builds = async (count: number): Promise<void> =>
+        api.finished(await repeated(count, () => api.force(builder)));
+      await builds(8);
+      const cpuBefore = cpuOf(pid);
+      const seconds = await timed(() => builds(60));
+      return {
+        'Five steps on four workers: time per build (60 builds)': ms(seconds / 60),
+        "Five steps on four workers: master's CPU per build": ms((cpuOf(pid) - cpuBefore) / 60),
+      };
+    },
+    async alone() {
+      const lane = (): Promise<unknown> => repeated(75, () => runAlone(TRUE));
+      return {
+        'Five steps on four workers: time per build (60 builds)': ms(
+          (await timed(() => Promise.all([lane(), lane(), lane(), lane()]))) / 60,
+        ),
+      };
+    },
+  },
+
+  log: {
+    workers: 1,
+    builders: { test: [PRINT] },
+    async run(api, { pid }) {
+      const builder = await api.builderId('test');
+      const storing = timed(async () => api.finished([await api.force(builder)]));
+      const latencies = await latenciesDuring(storing, () => api.get('builders'));
+      const [log] = await api.get('builders/test/builds/1/steps/shell/logs');
+      let bytes = 0;
+      const download = await timed(async () => {
+        for await (const piece of await api.open(`logs/${log?.logid}/raw`)) bytes += piece.length;
+      });
+      if (bytes < LINES * 81) throw new Error(`the log has only ${bytes} bytes`);
+      return {
+        'A log of 1,000,000 lines: store': [await storing, 's'],
+        'A log of 1,000,000 lines: download': [download, 's'],
+        "A log of 1,000,000 lines: master's peak memory": [memoryOf(pid, 'VmHWM'), 'MiB'],
+        "A log of 1,000,000 lines: the API's 95th percentile meanwhile": ms(
+          quantile(latencies, 0.95),
+        ),
+      };
+    },
+    alone: async () => ({
+      'A log of 1,000,000 lines: store': [await timed(() => runAlone(PRINT)), 's'],
+    }),
+  },
+
+  queue: {
+    workers: 1,
+    builders: { test: [TRUE] },
+    async run(api) {
+      const builder = await api.builderId('test');
+      const [worker] = await api.get('workers');
+      await api.call(`workers/${worker?.workerid}`, 'pause');
+      const requests: number[] = [];
+      const accepting = await timed(() =>
+        repeated(500, async () => requests.push(await api.force(builder))),
+      );
+      await api.call(`workers/${worker?.workerid}`, 'unpause');
+      const running = await timed(() => api.finished(requests));
+      return {
+        '500 waiting requests: accept one': ms(accepting / 500),
+        '500 waiting requests: run one': ms(running / 500),
+      };
+    },
+  },
+
+  idle: {
+    workers: 1,
+    builders: { test: [TRUE] },
+    async run(_, { pid, workerPids, startTime }) {
+      // Node gives back the memory that starting took only once it has been idle for some seconds.
+      await pause(20_000);
+      return {
+        "Start, to the API's first answer": [startTime, 's'],
+        'Idle master': [memoryOf(pid), 'MiB'],
+        'Idle worker': [memoryOf(workerPids[0] ?? 0), 'MiB'],
+      };
+    },
+  },
+};

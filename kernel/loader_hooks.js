@@ -1,10 +1,14 @@
 // Node's module hooks. They let TypeScript be imported as it is, from anywhere on disk, and point
 // `millwright/…` at the running copy.
-import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { stripTypes } from './strip_types.js';
 
-const { transform } = createRequire(import.meta.url)('sucrase');
+// Importing a built-in module evaluates all of its lazy exports, which takes megabytes.
+const require = createRequire(import.meta.url);
+/** @type {typeof import('node:fs')} */
+const { existsSync, readFileSync } = require('node:fs');
+/** @type {typeof import('node:url')} */
+const { fileURLToPath } = require('node:url');
 
 const ROOT = new URL('../', import.meta.url);
 const OWN_NAME = /^(?:millwright|@millwright)\/([\w-]+(?:\/[\w-]+)?)$/;
@@ -33,7 +37,7 @@ export function resolve(specifier, context, next) {
 }
 
 /** @type {import('node:module').LoadHook} */
-export function load(url, context, next) {
+export async function load(url, context, next) {
   const isTypeScript = /^file:[^?]*\.m?ts(\?|$)/.test(url);
   const isJson = /\.json\?reading=\d+$/.test(url);
   if (!isTypeScript && !isJson) return next(url, context);
@@ -47,9 +51,9 @@ export function load(url, context, next) {
         ? { format: 'json', source, shortCircuit: true }
         : { format: 'module', source: `export default ${source}`, shortCircuit: true };
     }
-    // Sucrase keeps every line where it was, so stack traces need no source map.
-    const { code } = transform(text, { transforms: ['typescript'], disableESTransforms: true });
-    return { format: 'module', source: code, shortCircuit: true };
+    // A configuration may hold passwords, so no copy of it is kept.
+    const source = await stripTypes(text, { keep: !READING.test(url) });
+    return { format: 'module', source, shortCircuit: true };
   } catch (error) {
     const message = error instanceof Error ? error.message : String(error);
     const [, cause = message, place = ''] = /^(.*) \((\d+:\d+)\)$/s.exec(message) ?? [];

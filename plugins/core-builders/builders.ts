@@ -4,6 +4,7 @@ import {
   type Configured,
   component,
   defineService,
+  Host,
   Listeners,
   type LiveBuilder,
   onAbort,
@@ -25,6 +26,7 @@ const optionsOf = (configured: readonly Configured[]): BuilderOptions[] =>
 
 export const builders = defineService({
   provides: Builders,
+  needs: { host: Host },
   settings: { builders: z.array(component(BuilderKind, { defaultType: 'Builder' })).default([]) },
   checkConfig(options, report) {
     const all = optionsOf(options.builders);
@@ -41,7 +43,7 @@ export const builders = defineService({
       );
     }
   },
-  create(self) {
+  create(self, { host }) {
     const byName = new Map<string, LiveBuilder>();
     const listeners = new Listeners<[builderId: number]>();
     const watched = new WeakSet<AbortSignal>();
@@ -76,6 +78,8 @@ export const builders = defineService({
         if (watched.has(signal)) return;
         watched.add(signal);
         onAbort(signal, () => {
+          // A force that is in flight as the master stops must still find all of its builders.
+          if (host.stopping.aborted) return;
           byName.delete(builder.name);
           changed(builder);
         });

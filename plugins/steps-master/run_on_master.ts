@@ -26,7 +26,7 @@ export async function runOnMaster(
   for (const [secret, shown] of hide) step.mask.add(secret, shown);
   const description = describeCommand(options.command, step.mask);
   const cwd = resolve(host.basedir, options.workdir);
-  const env = options.env && masterEnvironment(options.env);
+  const env = options.env && masterEnvironment(options.env, step.mask);
 
   const log = step.log('stdio', 'stream');
   const remark = (line: string): void => log.write(`${line}\n`, 'header');

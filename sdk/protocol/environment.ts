@@ -1,4 +1,4 @@
-import type { Environment } from '../workers/commands.ts';
+import type { Environment, ShellPrimitive } from '../workers/commands.ts';
 
 /** A process's environment. */
 export type Variables = Readonly<Record<string, string>>;
@@ -6,11 +6,30 @@ export type Variables = Readonly<Record<string, string>>;
 const LOOKS_SECRET = /TOKEN|SECRET|PASSW(OR)?D|PASSPHRASE|CREDENTIAL|(^|_)(API)?KEY$|(^|_)PASS$/i;
 const PASSWORD_IN_URL = /(:\/\/[^\s:/@]*:)[^\s/]+@/g;
 
+/**
+ * Replaces each `${NAME}`, but not inside a secret: that would give the program a wrong password,
+ * and the log a nearly right one that no filter knows.
+ */
+export function expandVariables(
+  text: string,
+  lookUp: (name: string) => string,
+  hide: ShellPrimitive['hide'],
+): string {
+  return text.replace(/\$\{(\w+)\}/g, (reference: string, name: string, at: number) => {
+    const overlaps = (secret: string): boolean => {
+      const start = text.indexOf(secret, at - secret.length + 1);
+      return start >= 0 && start < at + reference.length && secret.includes('$');
+    };
+    return hide.some(([secret]) => overlaps(secret)) ? reference : lookUp(name);
+  });
+}
+
 /** Applies a command's changes to a worker's variables. */
 export function mergeEnvironment(
   inherited: Variables,
   changes: Environment,
   platform: string = process.platform,
+  hide: ShellPrimitive['hide'] = [],
 ): Variables {
   const isWindows = platform === 'win32';
   const keyOf = (name: string): string => (isWindows ? name.toUpperCase() : name);
@@ -22,7 +41,7 @@ export function mergeEnvironment(
       after.delete(keyOf(name));
       continue;
     }
-    const parts = [value].flat().map((it) => it.replace(/\$\{(\w+)\}/g, (_, used) => lookUp(used)));
+    const parts = [value].flat().map((it) => expandVariables(it, lookUp, hide));
     if (keyOf(name) === 'PYTHONPATH' && lookUp(name) !== '') parts.push(lookUp(name));
     after.set(keyOf(name), [name, parts.join(isWindows ? ';' : ':')]);
   }

@@ -61,7 +61,12 @@ class ShellRun {
       ...ownEnvironment(),
       ...(process.platform !== 'win32' && { PWD: workdir }),
     };
-    const env = mergeEnvironment(inherited, this.#primitive.env);
+    const env = mergeEnvironment(
+      inherited,
+      this.#primitive.env,
+      process.platform,
+      this.#primitive.hide,
+    );
     const worker = { platform: process.platform, environment: ownEnvironment() };
     this.#writeHeader(
       describeShell(this.#primitive, env, worker, (text) => this.#filter.end(text)),

@@ -8,9 +8,9 @@ import {
   startReportingMaster,
 } from '../../test/test_support/reporting_master.ts';
 import { selfSigned } from '../../test/test_support/self_signed.ts';
+import { PASSWORD, startRelay } from '../../test/test_support/start_relay.ts';
 import { addressIn } from './address_in.ts';
 import { MailNotifier } from './mod.ts';
-import { PASSWORD, startRelay } from './test_support/start_relay.ts';
 
 const login = { smtpUser: 'ci', smtpPassword: PASSWORD };
 const textOf = ({ content }) => Buffer.from(content).toString();

@@ -128,3 +128,22 @@ test('sends a few lines at once, then one for each floodDelay, and skips a flood
     expect(await hear()).toMatch(count < 10 ? /^Millwright/ : /^That was too much at once/);
   }
 });
+
+test('the end of a forced build follows its start, and waits only briefly for one that is filtered out', async (context) => {
+  const options = { notifyEvents: ['started', 'finished'], branches: ['main'], allowForce: true };
+  const { master, ask, hear, clock, user } = await meetBot(await ngircd(context), options);
+  // A backlog of announcements, which the watch could overtake.
+  const onMain = { sourceStamps: [{ branch: 'main' }] };
+  await Promise.all(Array.from({ length: 10 }, () => master.request('test', onMain)));
+  const lines = [await ask('force build --branch=main test')];
+  while (lines.length < 23) lines.push(await hear());
+  expect(lines.filter((line) => line.includes('#11 '))).toEqual([
+    `test #11 started on main · ${buildUrl(11)}`,
+    `${user}: test #11 passed on main after 0s · ${buildUrl(11)}`,
+  ]);
+  await ask('force build test');
+  await master.finished(12);
+  await clock.timerSet(1);
+  await clock.advance(11);
+  expect(await hear()).toMatch(/: test #12 passed/);
+});

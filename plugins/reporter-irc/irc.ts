@@ -60,8 +60,9 @@ export const IRC = defineReporter({
       },
       async deliver(report, sender) {
         for (const target of places.audience(eventsOf(report))) {
-          if (report.topic === 'finished' && watches.covers(report.request.id, target)) continue;
+          if (report.topic !== 'workerMissing' && watches.covers(report, target)) continue;
           await sender.part(target, () => presence.tell(target, lineOf(report), sender.signal));
+          if (report.topic === 'started') watches.startAnnounced(report.request.id, target);
         }
       },
       async stop() {

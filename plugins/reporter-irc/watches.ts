@@ -4,6 +4,7 @@ import {
   deferred,
   messageOf,
   RETRY,
+  type ReportOn,
   ReportRefused,
   TryLater,
   UserError,
@@ -17,6 +18,9 @@ import type { Places } from './places.ts';
 import { describeBuild } from './wording.ts';
 
 const MOST_WATCHES = 500;
+const MOST_REMEMBERED = 5000;
+/** How long after a build's start its end may wait for the announcement of that start. */
+const SECONDS_FOR_START = 10;
 const PREFIX = 'watch:';
 
 const watchSchema = z.object({
@@ -42,7 +46,8 @@ export class Watches {
   readonly #watches = new Map<string, Watch>();
   /** Those whose acknowledgement has yet to be sent, which their result must not overtake. */
   readonly #held = new Set<string>();
-  readonly #lastTold: string[] = [];
+  /** The most recent only. */
+  readonly #told = new Map<string, 'started' | 'finished'>();
   #woken = deferred<void>();
 
   constructor(self: IrcSelf, services: IrcServices) {
@@ -81,10 +86,16 @@ export class Watches {
     return release;
   }
 
-  /** Whether a place hears of a request's end from here, and so needs no announcement of it. */
-  covers(requestId: number, target: string): boolean {
+  /** Whether a watch tells a place of this, or has told it of what came later. */
+  covers({ request, topic }: ReportOn<'started' | 'finished'>, target: string): boolean {
+    const key = keyOf(request.id, target);
+    return this.#told.get(key) === 'finished' || (topic === 'finished' && this.#watches.has(key));
+  }
+
+  startAnnounced(requestId: number, target: string): void {
     const key = keyOf(requestId, target);
-    return this.#watches.has(key) || this.#lastTold.includes(key);
+    if (!this.#told.has(key)) this.#remember(key, 'started');
+    if (this.#watches.has(key)) this.wake();
   }
 
   wake(): void {
@@ -101,16 +112,21 @@ export class Watches {
     presence.online.add(() => this.wake(), signal);
     while (!signal.aborted) {
       this.#woken = deferred();
-      await this.#tellEnded(presence, places).catch((error: unknown) => {
+      const again = await this.#tellEnded(presence, places).catch((error: unknown) => {
         if (!signal.aborted) log.error('cannot tell of watched builds', error);
       });
-      await abortable(this.#woken.promise, signal).catch(() => {});
+      const cancel = again ? this.#services.clock.after(1, () => this.wake()) : null;
+      await abortable(this.#woken.promise, signal)
+        .catch(() => {})
+        .finally(cancel);
     }
   }
 
-  async #tellEnded(presence: Presence, places: Places): Promise<void> {
-    if (this.#watches.size === 0) return;
-    const { store } = this.#services;
+  /** Returns whether some end was put off for a moment. */
+  async #tellEnded(presence: Presence, places: Places): Promise<boolean> {
+    if (this.#watches.size === 0) return false;
+    const { store, clock } = this.#services;
+    let isPutOff = false;
     const watches = [...this.#watches];
     const ids = watches.map(([, { requestId }]) => requestId);
     const open = await store.find('requests', { where: { id: { in: ids }, complete: false } });
@@ -118,19 +134,34 @@ export class Watches {
       if (this.#held.has(key) || open.some(({ id }) => id === requestId)) continue;
       const ending = await this.#endingOf(requestId);
       if (ending === undefined) continue;
+      // An end must not overtake its start. But a filter may keep that out, so the wait is short.
+      if (!this.#told.has(key) && places.eventsIn(target).includes('started')) {
+        const startedAt = { gt: clock.now() - SECONDS_FOR_START };
+        const isYoung = (await store.count('builds', { requestId, startedAt })) > 0;
+        isPutOff ||= isYoung;
+        if (isYoung) continue;
+      }
       const phrases = isChannel(target) ? [`${nicks.join(', ')}:`, ...ending] : ending;
       try {
         if (!places.isMuted(target)) await presence.tell(target, { phrases });
       } catch (error) {
-        if (error instanceof TryLater && error.holdsAll) return;
+        if (error instanceof TryLater && error.holdsAll) return false;
         if (error instanceof TryLater) continue;
         if (!(error instanceof ReportRefused)) throw error;
         this.#self.log.warn(`gave up telling of a watched build: ${messageOf(error)}`);
       }
-      if (this.#lastTold.push(key) > MOST_WATCHES) this.#lastTold.shift();
+      this.#remember(key, 'finished');
       this.#watches.delete(key);
       await store.write((tx) => tx.deleteState(this.#owner, key));
     }
+    return isPutOff;
+  }
+
+  #remember(key: string, told: 'started' | 'finished'): void {
+    this.#told.delete(key);
+    this.#told.set(key, told);
+    const [oldest] = this.#told.keys();
+    if (oldest !== undefined && this.#told.size > MOST_REMEMBERED) this.#told.delete(oldest);
   }
 
   /** How a request ended, or the one that took its place. Nothing while that has not ended. */

@@ -31,7 +31,7 @@ export const stop: Command = {
   async run({ bot, owner, words: [noun, builderName, ...why] }) {
     if (noun?.toLowerCase() !== 'build') throw new UsageError('Stop what?');
     const { id, name } = findBuilder(bot, builderName);
-    const reason = `stopped by ${owner}${why.length > 0 ? `: ${why.join(' ')}` : ''}`;
+    const reason = `${why.length > 0 ? `${why.join(' ')}, ` : ''}by ${owner}`;
     const stopped: Build[] = [];
     for (const build of await runningOf(bot, id)) {
       if (await bot.runner.stop(build.id, reason)) stopped.push(build);

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { UsageError } from 'millwright/sdk';
+import { decodeText, UsageError } from 'millwright/sdk';
 import { scratchFolder } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import { kernel } from '../test/test_support/processes.ts';
@@ -68,6 +68,11 @@ test("a name that a command's own section misspells is an error with its place",
   const { status, stderr } = await folderWith('[echo]\n\ntga = a').run();
   expect(status).toBe(2);
   expect(stderr).toMatch(/project\/.millwrightrc:3: .*"tga".*Did you mean "tag"\?/);
+});
+
+test('a legacy code page is refused, not misread', () => {
+  const text = decodeText(Buffer.from('# Größe\nwho = Größe', 'latin1'));
+  expect(() => parseOptions(text, 'file')).toThrow('file:2: this is not UTF-8');
 });
 
 test('any text is read or refused, and a quoted value arrives whole', () => {

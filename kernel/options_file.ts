@@ -47,6 +47,9 @@ export function parseOptions(text: string, file: string): OptionLine[] {
   return text.split(/\r\n|\r|\n/).flatMap((raw, index) => {
     const content = raw.trim();
     if (content === '' || /^[#;]/.test(content)) return [];
+    if (content.includes('\uFFFD')) {
+      throw new UsageError(`${file}:${index + 1}: this is not UTF-8. Save the file as UTF-8.`);
+    }
     const heading = /^\[([^\]]+)\]\s*(?:#.*)?$/.exec(content)?.[1];
     if (heading !== undefined) {
       section = heading.trim();

@@ -15,6 +15,7 @@ export const workerCommand = defineCommand({
     basedir: text,
     passwordFile: text,
     ca: text,
+    orphanTimeout: text,
   }),
   async run(flags, context) {
     const { version, print, handOver } = context;

@@ -27,13 +27,18 @@ async function main(): Promise<void> {
       basedir: { type: 'string' },
       'password-file': { type: 'string' },
       ca: { type: 'string' },
+      'orphan-timeout': { type: 'string' },
       supervised: { type: 'boolean' },
       help: { type: 'boolean', short: 'h' },
       version: { type: 'boolean', short: 'V' },
     },
   });
   if (values.help || values.version) return print(values.help ? HELP : MILLWRIGHT_VERSION);
-  const settings = readSettings({ ...values, passwordFile: values['password-file'] });
+  const settings = readSettings({
+    ...values,
+    passwordFile: values['password-file'],
+    orphanTimeout: values['orphan-timeout'],
+  });
   const stopping = new AbortController();
   let gotSignal: string | undefined;
   for (const name of ['SIGINT', 'SIGTERM']) {

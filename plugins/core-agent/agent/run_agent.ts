@@ -73,7 +73,9 @@ async function stayConnected(
       const what = ending.kind === 'lost' ? 'lost the connection to' : 'cannot connect to';
       print(`${what} ${master}: ${ending.message}; trying again`);
     }
-    const isEager = performance.now() - aloneSince < EAGER_TIME * 1000;
+    const alone = (performance.now() - aloneSince) / 1000;
+    if (alone > settings.orphanTimeout) return `no master for ${settings.orphanTimeout} s`;
+    const isEager = alone < EAGER_TIME;
     const delay = backOff(++rounds, { first: 0.05, longest: isEager ? 0.5 : 5 });
     // Chance spreads the agents of a farm, which all lost their master at once.
     await sleep(systemClock, delay * (1 - Math.random() / 2), signal).catch(() => {});

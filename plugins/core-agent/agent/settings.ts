@@ -21,6 +21,7 @@ export const FLAGS = [
     description: `a file that holds the password, in place of ${PASSWORD_VARIABLE}`,
   },
   { usage: '--ca <file>', description: 'PEM certificates of a private CA, to trust for https' },
+  { usage: '--orphan-timeout <s>', description: 'exit after so many seconds with no master' },
 ];
 
 export interface Flags {
@@ -29,6 +30,7 @@ export interface Flags {
   readonly basedir?: string;
   readonly passwordFile?: string;
   readonly ca?: string;
+  readonly orphanTimeout?: string;
 }
 
 export interface Settings extends Credentials {
@@ -36,16 +38,20 @@ export interface Settings extends Credentials {
   masters: readonly URL[];
   readonly basedir: string;
   readonly ca: string | undefined;
+  readonly orphanTimeout: number;
 }
 
 /** Checks the flags, and takes the password out of the environment so that no command gets it. */
-export function readSettings({ master = [], name, basedir, passwordFile, ca }: Flags): Settings {
+export function readSettings(flags: Flags): Settings {
+  const { master = [], name, basedir, passwordFile, ca } = flags;
   const inherited = process.env[PASSWORD_VARIABLE];
   delete process.env[PASSWORD_VARIABLE];
   if (master.length === 0) throw new UsageError('--master is required');
   if (!name) throw new UsageError('--name is required');
   if (name.includes(':')) throw new UsageError('--name must not contain ":"');
   if (!basedir) throw new UsageError('--basedir is required');
+  const orphanTimeout = Number(flags.orphanTimeout ?? Number.POSITIVE_INFINITY);
+  if (!(orphanTimeout > 0)) throw new UsageError('--orphan-timeout: expected seconds, above 0');
   const masters = master.map(parseMaster);
   const password =
     passwordFile === undefined
@@ -62,7 +68,7 @@ export function readSettings({ master = [], name, basedir, passwordFile, ca }: F
   if (certificates?.includes('-----BEGIN CERTIFICATE-----') === false) {
     throw new UsageError(`--ca: ${ca} holds no PEM certificate`);
   }
-  return { masters, name, password, basedir: resolve(basedir), ca: certificates };
+  return { masters, name, password, basedir: resolve(basedir), ca: certificates, orphanTimeout };
 }
 
 export function parseMaster(address: string): URL {

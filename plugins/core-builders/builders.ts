@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   BuilderKind,
   Builders,
@@ -8,6 +9,7 @@ import {
   Listeners,
   type LiveBuilder,
   onAbort,
+  Workers,
   z,
 } from 'millwright/sdk';
 import { type BuilderOptions, builddirOf } from './builder.ts';
@@ -26,7 +28,7 @@ const optionsOf = (configured: readonly Configured[]): BuilderOptions[] =>
 
 export const builders = defineService({
   provides: Builders,
-  needs: { host: Host },
+  needs: { workers: Workers, host: Host },
   settings: { builders: z.array(component(BuilderKind, { defaultType: 'Builder' })).default([]) },
   checkConfig(options, report) {
     const all = optionsOf(options.builders);
@@ -43,7 +45,7 @@ export const builders = defineService({
       );
     }
   },
-  create(self, { host }) {
+  create(self, { workers, host }) {
     const byName = new Map<string, LiveBuilder>();
     const listeners = new Listeners<[builderId: number]>();
     const watched = new WeakSet<AbortSignal>();
@@ -71,10 +73,26 @@ export const builders = defineService({
       listeners.call(id);
     }
 
+    const asWritten = new WeakMap<LiveBuilder, LiveBuilder>();
+    function put(written: LiveBuilder): void {
+      const builder = { ...written, workerNames: workers.expand(written.workerNames) };
+      asWritten.set(builder, written);
+      byName.set(builder.name, builder);
+      changed(builder);
+    }
+
+    // A pool may change in size while the builders that use it are written as before.
+    host.onSettled(() => {
+      for (const builder of byName.values()) {
+        const written = asWritten.get(builder) ?? builder;
+        if (!isDeepStrictEqual(workers.expand(written.workerNames), builder.workerNames))
+          put(written);
+      }
+    }, self.signal);
+
     const api: Builders = {
       register(builder, signal) {
-        byName.set(builder.name, builder);
-        changed(builder);
+        put(builder);
         if (watched.has(signal)) return;
         watched.add(signal);
         onAbort(signal, () => {

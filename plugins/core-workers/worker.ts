@@ -37,7 +37,7 @@ export class Worker implements LiveWorker {
   readonly #around: Surroundings;
   #record: WorkerRecord;
   #quarantines = 0;
-  #quarantine: { readonly until: number; cancel(): void } | undefined;
+  #quarantine: { readonly until: number; readonly why: string; cancel(): void } | undefined;
   #lastSeen: number | null = null;
   #cancelMissing = (): void => {};
 
@@ -89,7 +89,7 @@ export class Worker implements LiveWorker {
       return because('workers-busy', `is busy with ${inTheWay.map(describe).join(', ')}`);
     if (this.#quarantine !== undefined) {
       const left = Math.ceil(this.#quarantine.until - this.#around.clock.now());
-      return because('quarantine', `is in quarantine for another ${left} s`);
+      return because('quarantine', `is in quarantine for another ${left} s${this.#quarantine.why}`);
     }
     return this.onDemand?.obstacle();
   }
@@ -103,13 +103,14 @@ export class Worker implements LiveWorker {
     };
   }
 
-  quarantine(seconds?: number): void {
+  quarantine(seconds?: number, reason?: string): void {
     if (this.#quarantine !== undefined && seconds === undefined) return;
     const { clock, log } = this.#around;
     const length = seconds ?? backOff(++this.#quarantines, QUARANTINE);
     this.#quarantine?.cancel();
     this.#quarantine = {
       until: clock.now() + length,
+      why: reason === undefined ? '' : `: ${reason}`,
       cancel: clock.after(length, () => this.#endQuarantine()),
     };
     log.info(`${this.name} is in quarantine for ${length} s`);
@@ -157,7 +158,10 @@ export class Worker implements LiveWorker {
 
   /** Lets go of an idle worker that was asked to shut down, or has left the configuration. */
   settle(): void {
-    if (this.uses.size > 0 || this.connection === undefined) return;
+    if (this.uses.size > 0) return;
+    // One that is started on demand has no agent left whose going would end the shutdown.
+    if (this.graceful && this.onDemand && !this.connection) this.#saveSoon({ graceful: false });
+    if (this.connection === undefined) return;
     if (this.graceful) this.connection.shutDown();
     else if (!this.isConfigured && this.#around.host.isSettled()) {
       this.connection.close('it was removed from the configuration');

@@ -1,12 +1,14 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import {
   Clock,
+  type Configured,
   component,
   defineService,
   Events,
   Host,
   Listeners,
   type LiveWorker,
+  membersOf,
   onAbort,
   Store,
   UserError,
@@ -19,10 +21,25 @@ import { type Surroundings, Worker } from './worker.ts';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
 
+const entryOf = ({ options }: Configured): Parameters<typeof membersOf>[0] =>
+  options as WorkerOptions;
+
 export const workers = defineService({
   provides: Workers,
   needs: { store: Store, events: Events, clock: Clock, host: Host },
   settings: { workers: z.array(component(WorkerKind)).default([]) },
+  checkConfig(options, report) {
+    const entries = options.workers.map(entryOf);
+    const names = new Set(entries.map(({ name }) => name));
+    for (const [index, entry] of entries.entries()) {
+      const taken = entry.poolSize && membersOf(entry).find((name) => names.has(name));
+      if (!taken) continue;
+      report(
+        ['workers', index, 'name'],
+        `its pool has a member "${taken}", but that name is taken`,
+      );
+    }
+  },
   create(self, { store, events, clock, host }) {
     const byName = new Map<string, Worker>();
     const listeners = new Listeners<[LiveWorker]>();
@@ -45,6 +62,16 @@ export const workers = defineService({
       }
     }, self.signal);
 
+    const membersByConfig = new WeakMap<object, Map<string, string[]>>();
+    function expand(names: readonly string[]): string[] {
+      const config = self.options.workers;
+      const members =
+        membersByConfig.get(config) ??
+        new Map(config.map(entryOf).map((entry) => [entry.name, membersOf(entry)]));
+      membersByConfig.set(config, members);
+      return names.flatMap((name) => members.get(name) ?? name);
+    }
+
     const api: Workers = {
       async register(registration, signal) {
         const { name } = registration.options();
@@ -60,9 +87,12 @@ export const workers = defineService({
         return worker;
       },
       get,
+      expand,
       list: () => [...byName.keys()].flatMap((name) => get(name) ?? []),
       async authenticate(name, password) {
-        const wanted = await get(name)?.registration.password();
+        const registration = get(name)?.registration;
+        if (registration?.acceptsPassword) return registration.acceptsPassword(password);
+        const wanted = await registration?.password?.();
         return wanted !== undefined && timingSafeEqual(digest(wanted), digest(password));
       },
       async attach(name, connection) {

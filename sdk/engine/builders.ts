@@ -102,6 +102,8 @@ export const BuilderKind = defineKind('builder');
 /** A configured builder. A reconfiguration makes a new one, so a running build keeps its own. */
 export interface LiveBuilder extends z.output<typeof builderOptions> {
   readonly id: number;
+  /** With the members of each pool in place of its name. */
+  readonly workerNames: string[];
   readonly workerBuilddir: string;
   /** A hash of its steps, which tells whether an unfinished build can go on with them. */
   readonly plan: string;

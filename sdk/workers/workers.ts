@@ -33,10 +33,19 @@ export const workerOptions = z.object({
 /** The checked options of any worker. */
 export type WorkerOptions = z.output<typeof workerOptions>;
 
+/** The workers that an entry of `workers` stands for: itself, or `NAME-1` to `NAME-N` for a pool. */
+export function membersOf(entry: { name: string; poolSize?: number | undefined }): string[] {
+  const { name, poolSize } = entry;
+  if (poolSize === undefined) return [name];
+  return Array.from({ length: poolSize }, (_, index) => `${name}-${index + 1}`);
+}
+
 /** The hooks of a worker that is started only when a build needs it. */
 export interface OnDemand {
   /** Why it cannot be given a build now. Call `Workers.changed` when the answer changes. */
   obstacle(): WaitReason | undefined;
+  /** Why a build that has lost the connection need not wait for it, such as `ran out of memory`. */
+  whyGone(): string | undefined;
   /**
    * Makes it connected and fit for a build, whose first step this is. After a restart of the master
    * it is called again if it had not finished. A throw ends the build as an exception, and a
@@ -53,7 +62,9 @@ export interface WorkerRegistration {
   /** Read anew at each use. */
   options(): WorkerOptions;
   /** The password that it must present, or nothing while none is accepted. */
-  password(): string | undefined | Promise<string | undefined>;
+  password?(): string | undefined | Promise<string | undefined>;
+  /** In place of `password`, for a worker that keeps only a hash of it. */
+  acceptsPassword?(password: string): boolean;
   readonly onDemand?: OnDemand;
 }
 
@@ -79,7 +90,7 @@ export interface LiveWorker {
   /** Counts a build against it, until the returned function is called. */
   occupy(use: WorkerUse): () => void;
   /** Keeps builds away for some seconds: by default 10, and twice as long each time, up to 3600. */
-  quarantine(seconds?: number): void;
+  quarantine(seconds?: number, reason?: string): void;
   /** Sets the next quarantine back to the shortest. One that is running goes on. */
   resetQuarantine(): void;
   pause(reason: string): Promise<void>;
@@ -95,6 +106,8 @@ export interface Workers {
   register(registration: WorkerRegistration, signal: AbortSignal): Promise<LiveWorker>;
   get(name: string): LiveWorker | undefined;
   list(): readonly LiveWorker[];
+  /** The names, with that of each pool replaced by those of its members. */
+  expand(names: readonly string[]): string[];
   /** Whether a worker has that name and password. */
   authenticate(name: string, password: string): Promise<boolean>;
   /** Puts an authenticated connection to use. Throws a `UserError` if the name has a live one. */

@@ -59,7 +59,10 @@ export class WorkerLink {
     if (!this.#isWatching || this.broken.aborted) return;
     if (connection !== undefined && connection === this.#current) return;
     this.#current = undefined;
-    if (this.spoolId === null) {
+    const whyGone = connection === undefined ? this.#worker.onDemand?.whyGone() : undefined;
+    if (whyGone !== undefined) {
+      this.break(new RetryBuild(`worker ${name} is gone: ${whyGone}`));
+    } else if (this.spoolId === null) {
       const why =
         this.#last === undefined ? 'the master restarted' : messageOf(this.#last.closed.reason);
       this.break(new RetryBuild(`worker ${name} cannot take a build up again (${why})`));

@@ -9,6 +9,7 @@ export * from './engine/mod.ts';
 export * from './forcing/mod.ts';
 export * from './hooks/mod.ts';
 export * from './http/mod.ts';
+export * from './latent/mod.ts';
 export * from './model/mod.ts';
 export * from './plugin/mod.ts';
 export * from './process/mod.ts';

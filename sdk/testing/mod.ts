@@ -4,6 +4,7 @@ export * from './change_source_contract.ts';
 export * from './expectations.ts';
 export * from './fake_clock.ts';
 export * from './has_ended.ts';
+export * from './latent_worker_contract.ts';
 export * from './reporter_contract.ts';
 export * from './run_step.ts';
 export * from './scheduler_contract.ts';

@@ -1,0 +1,3 @@
+export * from './define_latent_worker.ts';
+export { type LatentOptions, latentOptions } from './latent_options.ts';
+export * from './provider.ts';

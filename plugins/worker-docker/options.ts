@@ -1,0 +1,72 @@
+import { jsonSchema, z } from 'millwright/sdk';
+
+/** Which engine, and with what credentials. */
+export const engineOptions = z.object({
+  dockerHost: z
+    .string()
+    .regex(
+      /^(unix:\/\/.+|npipe:\/\/.+|(tcp|https?):\/\/[\w.:[\]-]+\/?)$/,
+      'expected an address such as unix:///run/docker.sock or tcp://docker.example.org:2376',
+    ),
+  tls: z
+    .strictObject({
+      ca: z.string().optional(),
+      cert: z.string().optional(),
+      key: z.string().optional(),
+    })
+    .optional()
+    .describe("Use TLS, with the engine's CA and the master's certificate and key as PEM text."),
+  version: z
+    .string()
+    .regex(/^1\.\d+$/, 'expected a version such as "1.44"')
+    .optional()
+    .describe("The version of the API. By default the engine's own."),
+  registryAuth: z
+    .record(z.string(), z.strictObject({ username: z.string(), password: z.string() }))
+    .default({})
+    .describe('Credentials by registry, such as `docker.io` or `registry.example.org:5000`.'),
+});
+
+const variables = z.record(
+  z.string().regex(/^[^=\0]+$/, 'is no name of a variable'),
+  z.union([z.string(), z.number().transform(String)]),
+);
+
+/** What a container is like. */
+export const containerOptions = z.object({
+  image: z
+    .string()
+    .max(500)
+    .regex(/^(?!.*\.\.)[a-zA-Z0-9][\w.:/@-]*$/, 'is no name of an image')
+    .optional(),
+  dockerfile: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('The text of a Dockerfile, which is built if the image is not there.'),
+  buildArgs: variables.default({}),
+  target: z.string().optional().describe('The stage of the Dockerfile to build.'),
+  autopull: z.boolean().default(false).describe('Pull an image that is not there.'),
+  alwaysPull: z
+    .boolean()
+    .default(false)
+    .describe("With `autopull`, pull before each start. Also pulls a Dockerfile's base image."),
+  command: z
+    .array(z.string())
+    .min(1)
+    .default(['node'])
+    .describe("How to run Node. The agent's file and flags are added."),
+  env: variables.default({}),
+  user: z.string().optional(),
+  hostname: z.string().optional(),
+  volumes: z
+    .array(z.string().regex(/^.+:[/\\A-Z]/, 'expected SOURCE:/TARGET, or SOURCE:/TARGET:ro'))
+    .default([]),
+  hostConfig: z
+    .record(z.string(), jsonSchema)
+    .default({})
+    .describe("The Engine API's `HostConfig`, such as `{ NetworkMode: 'host' }`."),
+});
+
+export type EngineOptions = z.output<typeof engineOptions>;
+export type ContainerOptions = z.output<typeof containerOptions>;

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { Api } from './api.ts';
 import { CONTENDERS } from './contenders.ts';
 import { inFolder } from './in_folder.ts';
-import { printHead, printRow, round } from './table.ts';
+import { printHead, printRow, round, show } from './table.ts';
 import { type Figures, WORKLOADS, type Workload } from './workloads.ts';
 
 const { positionals, values } = parseArgs({
@@ -28,9 +28,6 @@ function measure(
     }
   });
 }
-
-const show = (figure: Figures[string] | undefined): string =>
-  figure ? `${round(figure[0])} ${figure[1]}` : '';
 
 printHead('Workload', 'Buildbot', 'Millwright', 'Ratio', 'The commands alone');
 for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) {

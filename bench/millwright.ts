@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Api } from './api.ts';
@@ -8,20 +8,28 @@ import type { Contender, Setting } from './contender.ts';
 import { freePort } from './free_port.ts';
 import { until } from './until.ts';
 
+process.setMaxListeners(0);
+
 const KERNEL = fileURLToPath(new URL('../kernel/bin.js', import.meta.url));
 export const PASSWORD = 'for-loopback-only';
 const TOKEN = 'a-token-for-the-benchmark';
 
-export interface Millwright extends Contender {
-  /** Runs a command of `kernel` to its end. */
-  kernel(...args: string[]): Promise<void>;
+export function databaseIn(folder: string): string {
+  return join(folder, 'master', '.millwright', 'state.sqlite');
 }
 
-/** `agents` names the workers to start, which is all of them by default. */
+interface Extras {
+  /** The workers to start agents for. By default all. */
+  readonly agents?: readonly string[];
+  /** Further settings. */
+  readonly more?: object;
+}
+
+/** A folder in which it has run before keeps its database. */
 export async function startMillwright(
   { folder, workerNames, builders }: Setting,
-  { agents = workerNames, more = {} }: { agents?: readonly string[]; more?: object } = {},
-): Promise<Millwright> {
+  { agents = workerNames, more = {} }: Extras = {},
+): Promise<Contender> {
   const [port, basedir] = [await freePort(), join(folder, 'master')];
   const url = `http://127.0.0.1:${port}/`;
   const config = {
@@ -48,6 +56,7 @@ export async function startMillwright(
       stdio: ['ignore', log, log],
     });
     children.push(child);
+    process.once('exit', () => child.kill());
     return child;
   }
   const isRunning = (child: ChildProcess): boolean => (child.exitCode ?? child.signalCode) === null;
@@ -55,11 +64,6 @@ export async function startMillwright(
     await Promise.all(
       children.filter(isRunning).map((child) => child.kill() && once(child, 'exit')),
     );
-  }
-  async function kernel(...args: string[]): Promise<void> {
-    const [status] = await once(launch([...args, basedir]), 'exit');
-    if (status !== 0)
-      throw new Error(`kernel ${args.join(' ')} failed; see ${folder}/millwright.log`);
   }
 
   // Buildbot's database is made before its clock starts too, by `create-master`.
@@ -73,8 +77,7 @@ export async function startMillwright(
     }, 0.025);
     return master;
   }
-  await launchMaster([]);
-  await stop();
+  if (!existsSync(databaseIn(folder))) await launchMaster([]).then(stop);
 
   const before = performance.now();
   const master = await launchMaster(process.env.BENCH_NODE_FLAGS?.split(' ') ?? []);
@@ -83,6 +86,9 @@ export async function startMillwright(
     (name) =>
       launch(['worker', '--master', url, '--name', name, '--basedir', join(folder, name)]).pid ?? 0,
   );
-  await until(async () => (await api.connectedWorkers()) === agents.length, 0.025);
-  return { url, token: TOKEN, pid: master.pid ?? 0, workerPids, startTime, stop, kernel };
+  await until(
+    async () => agents.length === 0 || (await api.connectedWorkers()) === agents.length,
+    0.025,
+  );
+  return { url, token: TOKEN, pid: master.pid ?? 0, workerPids, startTime, stop };
 }

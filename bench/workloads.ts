@@ -6,7 +6,7 @@ import type { BuilderPlans, Contender } from './contender.ts';
 import { cpuOf, latenciesDuring, memoryOf, quantile, repeated, timed } from './measure.ts';
 
 /** Figures by their captions. Less is better in each. */
-export type Figures = Record<string, readonly [value: number, unit: 's' | 'ms' | 'MiB']>;
+export type Figures = Record<string, readonly [value: number, unit: 's' | 'ms' | 'MiB' | '']>;
 
 /** Each gets a fresh master. */
 export interface Workload {
@@ -25,7 +25,7 @@ const PRINT = [
   `BEGIN { for (i = 0; i < ${LINES}; i++) printf "%07d gcc -O2 -Wall -c src/part_%05d/unit_%07d.c -o out/obj_%09d.o ok\\n", i, i / 37, i * 7 % 9999991, i * 7919 % 999999937 }`,
 ];
 
-const ms = (seconds: number): Figures[string] => [seconds * 1000, 'ms'];
+export const ms = (seconds: number): Figures[string] => [seconds * 1000, 'ms'];
 
 async function runAlone([program = '', ...args]: readonly string[]): Promise<void> {
   const child = spawn(program, args);

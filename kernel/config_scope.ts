@@ -11,6 +11,7 @@ import type { Catalog } from './catalog.ts';
 import type { RawConfig } from './load_config.ts';
 
 const DEEPEST_NESTING = 64;
+const MOST_PROBLEMS = 10_000;
 
 /** Checks values against schemas that may refer to component types and to a configuration's names. */
 export class ConfigScope implements CheckScope {
@@ -47,7 +48,7 @@ export class ConfigScope implements CheckScope {
       return { ok: false, problems: [{ path: tooDeep.slice(0, 6), message }] };
     }
     await this.catalog.loadTypes(types);
-    return withCheckScope(this, () => check(schema, value));
+    return withCheckScope(this, () => check(schema, value, { mostProblems: MOST_PROBLEMS }));
   }
 }
 

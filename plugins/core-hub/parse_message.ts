@@ -1,4 +1,4 @@
-import { z } from 'millwright/sdk';
+import { check, z } from 'millwright/sdk';
 import { type AgentMessage, ProtocolError } from 'millwright/sdk/protocol';
 
 const word = z.string().max(200);
@@ -49,8 +49,8 @@ export function parseMessage(text: string): AgentMessage {
   } catch {
     throw new ProtocolError('a message is not JSON');
   }
-  const parsed = message.safeParse(value);
-  if (parsed.success) return parsed.data;
-  const place = parsed.error.issues[0]?.path.join('.').slice(0, 100);
+  const parsed = check(message, value, { mostProblems: 1 });
+  if (parsed.ok) return parsed.value;
+  const place = parsed.problems[0]?.path.join('.').slice(0, 100);
   throw new ProtocolError(`a message is malformed${place ? ` at ${JSON.stringify(place)}` : ''}`);
 }

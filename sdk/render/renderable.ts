@@ -78,7 +78,7 @@ export function renderableAround<Schema extends z.ZodType>(
       const found: Findings = { data, holes: [], specs: 0, problems: [], strangers: [] };
       const template = compile(given, [], found);
       const isHole = (path: Path): boolean => found.holes.some((hole) => startsWith(path, hole));
-      const checked = check(schema, given, isHole);
+      const checked = check(schema, given, found.holes.length > 0 ? { excuse: isHole } : {});
       if (checked.ok && found.specs === 0) return checked.value;
       const problems = checked.ok ? [] : checked.problems.map((it) => withHint(it, found));
       if (found.holes.length > 0 && problems.length + found.problems.length === 0) {

@@ -26,7 +26,7 @@ test("a force answers with its requests, and its owner is the token's", async ()
   ]);
   const all = await api.call('forceschedulers/force', 'force');
   expect(Object.keys(all.result[1])).toHaveLength(4);
-  expect(master.log).toContain('info api: tester: force forceschedulers/force');
+  expect(master.log).toContain('info audit: tester: force forceschedulers/force');
 });
 
 test('a wrong form gets its errors by field, and stores nothing', async () => {

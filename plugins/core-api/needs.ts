@@ -1,4 +1,5 @@
 import {
+  Audit,
   Builders,
   Clock,
   Events,
@@ -16,6 +17,7 @@ import {
 } from 'millwright/sdk';
 
 export const needs = {
+  audit: Audit,
   builders: Builders,
   clock: Clock,
   events: Events,

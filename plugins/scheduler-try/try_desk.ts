@@ -1,4 +1,5 @@
 import {
+  Audit,
   type BuildRequest,
   type Caller,
   defineService,
@@ -26,8 +27,8 @@ export const TryDesk = token<{ open(counter: Counter): void }>('try-desk');
 
 export const tryDesk = defineService({
   provides: TryDesk,
-  needs: { http: Http, store: Store, site: Site },
-  create(self, { http, store, site }) {
+  needs: { audit: Audit, http: Http, store: Store, site: Site },
+  create(self, { audit, http, store, site }) {
     const counters = new Map<string, Counter>();
 
     function schedulerFor(job: Job, caller: Caller): TryScheduler {
@@ -52,11 +53,23 @@ export const tryDesk = defineService({
       const job = parseJob(await request.text());
       const author =
         job.who && job.who !== caller.name ? `${job.who} via ${caller.name}` : caller.name;
-      const buildsetId = await submitJob(schedulerFor(job, caller), job, author).catch((error) => {
+      const scheduler = schedulerFor(job, caller);
+      const builders =
+        job.builderNames.length > 0 ? job.builderNames : scheduler.options.builderNames;
+      for (const builder of builders) http.authorize(caller, { action: 'try', builder });
+      const buildsetId = await submitJob(scheduler, job, author).catch((error) => {
         const isRefusal = error instanceof UserError && !(error instanceof StoreUnavailable);
         throw isRefusal && !(error instanceof HttpError)
           ? new HttpError(409, error.message)
           : error;
+      });
+      const target = `buildsets/${buildsetId}`;
+      await audit.record({
+        who: caller.name,
+        via: caller.provider,
+        action: 'try',
+        target,
+        builders,
       });
       return Response.json(await progressOf(buildsetId));
     }
@@ -96,7 +109,7 @@ export const tryDesk = defineService({
           {
             method: 'POST',
             path: '/try',
-            access: 'developer',
+            access: 'viewer',
             maxBodySize: LARGEST_JOB,
             handle: (request, { caller }) => submit(request, caller),
           },

@@ -41,6 +41,7 @@ export type Access = 'public' | 'read' | Role;
 /** The control actions, each with the lowest role that may take it. */
 export const ACTIONS = {
   force: 'developer',
+  try: 'developer',
   stop: 'developer',
   cancel: 'developer',
   rebuild: 'developer',

@@ -13,6 +13,7 @@ import {
   z,
 } from 'millwright/sdk';
 import type { Services } from '../needs.ts';
+import { detailsToRecord } from './details_to_record.ts';
 import type { Actions, Call } from './endpoint.ts';
 import { hasMoreValues } from './has_more_values.ts';
 import { json } from './responses.ts';
@@ -36,7 +37,7 @@ const envelope = z.object({
   params: z.record(z.string(), z.unknown()).default({}),
 });
 
-/** Answers a JSON-RPC 2.0 call, and writes to the master's log who did what. */
+/** Answers a JSON-RPC 2.0 call, and records who did what. */
 export async function answerCall(
   request: Request,
   { params: path, caller }: RouteContext,
@@ -54,10 +55,22 @@ export async function answerCall(
       throw new RpcError(CODES.method, `no method is named ${JSON.stringify(sent.method)}.${hint}`);
     }
     const params = checked(method.params, sent.params, CODES.params);
-    const call: Call = { services, authorize: (it) => services.http.authorize(caller, it).name };
-    const result = await method.run(await find(path, services), params, call);
+    const builders = new Set<string>();
+    const authorize: Call['authorize'] = (permission) => {
+      if (permission.builder !== undefined) builders.add(permission.builder);
+      return services.http.authorize(caller, permission).name;
+    };
+    const item = await find(path, services);
+    const result = await method.run(item, params, { services, authorize });
     const target = new URL(request.url).pathname.replace(/^\/api\/\w+\//, '');
-    services.log.info(`${caller?.name}: ${sent.method} ${target}`);
+    await services.audit.record({
+      who: caller?.name ?? '',
+      via: caller?.provider ?? '',
+      action: sent.method,
+      target,
+      builders: [...builders],
+      details: detailsToRecord(item, sent.params, result),
+    });
     return json({ jsonrpc: '2.0', id, result });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;

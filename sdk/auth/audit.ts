@@ -1,0 +1,30 @@
+import type { JsonObject } from '../model/mod.ts';
+import { token } from '../plugin/mod.ts';
+
+/** Something that someone did to the master. */
+export interface Deed {
+  readonly who: string;
+  /** What vouched for them: a provider's name, `token`, or such as `IRC`. */
+  readonly via: string;
+  /** Such as `force` or `pause`. */
+  readonly action: string;
+  /** What it was done to, by its path in the API if it has one, such as `builds/12`. */
+  readonly target: string;
+  readonly builders?: readonly string[];
+  /** Small facts, such as the reason. Whoever is signed in can read them. */
+  readonly details?: JsonObject;
+}
+
+/** The stored record of who did what. */
+export interface Audit {
+  /**
+   * Stores and logs what has been done. It never rejects, since the deed cannot be taken back.
+   *
+   * @example
+   * await audit.record({ who: caller.name, via: caller.provider, action: 'reset', target: 'boards/3' });
+   */
+  record(deed: Deed): Promise<void>;
+}
+
+/** The stored record of who did what. */
+export const Audit = token<Audit>('audit');

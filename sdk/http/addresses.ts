@@ -29,3 +29,11 @@ export function addressMatcher(ranges: readonly string[]): (address: string) => 
   }
   return (address) => isIP(address) !== 0 && list.check(address, familyOf(address));
 }
+
+/** The schema of an address that is sent credentials: https, or plain http within this machine. */
+export const confidentialUrl = z.string().refine((text) => {
+  if (!URL.canParse(text)) return false;
+  const { protocol, hostname } = new URL(text);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  return protocol === 'https:' || (protocol === 'http:' && isLoopback);
+}, 'expected an https address');

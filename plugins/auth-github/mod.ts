@@ -1,0 +1,6 @@
+import { definePlugin } from 'millwright/sdk';
+import { GitHubAuth } from './github_auth.ts';
+
+export { GitHubAuth };
+
+export default definePlugin({ components: [GitHubAuth] });

@@ -8,8 +8,10 @@ const [deflate, inflate] = [promisify(deflateRaw), promisify(inflateRaw)];
 /** Below this, a trip to the thread pool costs more than the bytes that it would save. */
 const SMALLEST_COMPRESSED = 1024;
 const CHUNKS_IN_ONE_READ = 16;
+const CHUNKS_AHEAD = 2;
+const NEWLINE = 10;
 /** With zlib's own 16 KiB, each chunk would go to the thread pool and back many times. */
-const ZLIB_BUFFER = 256 * 1024;
+const ZLIB_BUFFER = 400 * 1024;
 
 export async function packLines(text: string): Promise<PackedLines> {
   let lineCount = 0;
@@ -25,16 +27,21 @@ export async function packLines(text: string): Promise<PackedLines> {
   };
 }
 
+type Range = { readonly firstLine?: number; readonly lineCount?: number };
+
+export async function* readLog(sql: Sql, logId: number, range: Range): AsyncGenerator<string> {
+  for await (const bytes of readLogBytes(sql, logId, range)) yield bytes.toString();
+}
+
 /** Reads only the chunks that hold the range, a few at a time. */
-export async function* readLog(
+export async function* readLogBytes(
   sql: Sql,
   logId: number,
-  {
-    firstLine = 0,
-    lineCount = Number.POSITIVE_INFINITY,
-  }: { firstLine?: number; lineCount?: number },
-): AsyncGenerator<string> {
+  { firstLine = 0, lineCount = Number.POSITIVE_INFINITY }: Range,
+): AsyncGenerator<Buffer> {
   const end = firstLine + lineCount;
+  /** The chunks that are being unpacked while the reader deals with an earlier one. */
+  const ahead: Promise<Buffer>[] = [];
   let next = firstLine;
   // A short range is most likely in one chunk, and a long one is worth reading ahead for.
   for (let limit = 1; next < end; limit = Math.min(limit * 4, CHUNKS_IN_ONE_READ)) {
@@ -43,29 +50,32 @@ export async function* readLog(
       [logId, next, limit],
     );
     const wanted = chunks.filter((chunk) => Number(chunk.first_line) < end);
-    let unpacking: Promise<string> | undefined;
-    for (const [index, chunk] of wanted.entries()) {
-      const text = await (unpacking ?? unpack(chunk));
-      const following = wanted[index + 1];
-      unpacking = following && unpack(following);
+    for (const chunk of wanted) {
+      const unpacking = unpack(chunk, next, end);
       // The reader may leave before this is awaited.
-      unpacking?.catch(() => {});
-      const [first, last] = [Number(chunk.first_line), Number(chunk.end_line)];
-      const from = positionOfLine(text, next - first);
-      yield text.slice(from, end < last ? positionOfLine(text, end - first) : undefined);
-      next = last;
+      unpacking.catch(() => {});
+      ahead.push(unpacking);
+      next = Number(chunk.end_line);
+      yield* ahead.splice(0, ahead.length - CHUNKS_AHEAD);
     }
-    if (wanted.length < limit) return;
+    if (wanted.length < limit) break;
   }
+  yield* ahead;
 }
 
-async function unpack({ content, compressed }: Row): Promise<string> {
+/** The lines of a chunk that lie from `from` up to `end`. */
+async function unpack(chunk: Row, from: number, end: number): Promise<Buffer> {
+  const { content, compressed } = chunk;
   if (!Buffer.isBuffer(content)) throw new TypeError('a chunk of a log holds no bytes');
-  return (compressed ? await inflate(content, { chunkSize: ZLIB_BUFFER }) : content).toString();
-}
-
-function positionOfLine(text: string, line: number): number {
-  let position = 0;
-  for (let skipped = 0; skipped < line; skipped++) position = text.indexOf('\n', position) + 1;
-  return position;
+  const bytes = compressed ? await inflate(content, { chunkSize: ZLIB_BUFFER }) : content;
+  const positionOf = (line: number): number => {
+    let position = 0;
+    for (let at = Number(chunk.first_line); at < line; at++)
+      position = bytes.indexOf(NEWLINE, position) + 1;
+    return position;
+  };
+  return bytes.subarray(
+    positionOf(from),
+    end < Number(chunk.end_line) ? positionOf(end) : undefined,
+  );
 }

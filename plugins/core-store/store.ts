@@ -1,6 +1,6 @@
 import { defineService, type Reader, Store } from 'millwright/sdk';
 import { Database } from './database.ts';
-import { packLines, readLog } from './log_chunks.ts';
+import { packLines, readLog, readLogBytes } from './log_chunks.ts';
 import { prune } from './pruning/prune.ts';
 import { readerOn } from './reader.ts';
 
@@ -16,6 +16,7 @@ export const store = defineService({
       write: (work) => database.write((tx) => work(tx)),
       outage: () => database.outage,
       packLines,
+      readLogBytes: (logId, range = {}) => readLogBytes(database.reader, logId, range),
       readLog: (logId, range = {}) => readLog(database.reader, logId, range),
       prune: (horizons, signal) => prune(database, horizons, signal),
     };

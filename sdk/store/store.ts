@@ -27,6 +27,8 @@ export interface Store extends Reader {
     logId: number,
     range?: { readonly firstLine?: number; readonly lineCount?: number },
   ): AsyncIterable<string>;
+  /** The same in UTF-8, which is quicker to pass on. The pieces are the caller's to change. */
+  readLogBytes(...args: Parameters<Store['readLog']>): AsyncIterable<Buffer>;
   /**
    * Drops old history, in short transactions between those of others. It spares unfinished work
    * and all that such work refers to. What an abort leaves half done, the next call finishes.

@@ -12,6 +12,8 @@ const shape = plainShape('logchunk', 'logchunks', {
   content: TEXT,
 });
 
+const NEWLINE = 10;
+
 /** A build wrote it: it gets an origin of its own, runs no script, and fetches nothing. */
 const INERT = "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
@@ -37,10 +39,22 @@ function headersOf({ type }: LogRecord): Record<string, string> {
   };
 }
 
-async function* text(log: LogRecord, { store }: Services): AsyncGenerator<string> {
-  for await (const lines of store.readLog(log.id, { lineCount: log.lineCount })) {
-    yield log.type === 'stream' ? lines.slice(1).replace(/\n[oeh]/g, '\n') : lines;
+async function* text(log: LogRecord, { store }: Services): AsyncGenerator<Buffer> {
+  for await (const lines of store.readLogBytes(log.id, { lineCount: log.lineCount })) {
+    yield log.type === 'stream' ? withoutMarks(lines) : lines;
   }
+}
+
+/** Drops the first byte of each line, in place. */
+function withoutMarks(lines: Buffer): Buffer {
+  let length = 0;
+  for (let start = 1; start < lines.length; ) {
+    const end = lines.indexOf(NEWLINE, start) + 1 || lines.length;
+    lines.copyWithin(length, start, end);
+    length += end - start;
+    start = end + 1;
+  }
+  return lines.subarray(0, length);
 }
 
 async function* contents(

@@ -1,7 +1,7 @@
 const JSON_TYPE = { 'content-type': 'application/json; charset=utf-8' };
 const UNCACHED = { 'cache-control': 'no-cache' };
 
-/** An answer up to this many characters is sent whole, with its length. */
+/** An answer up to this many bytes is sent whole, with its length. */
 const READ_AHEAD = 64 * 1024;
 
 export function json(value: unknown, status = 200): Response {
@@ -13,22 +13,24 @@ export function json(value: unknown, status = 200): Response {
  * still becomes an error status; a later one cuts the connection.
  */
 export async function streamed(
-  pieces: AsyncGenerator<string>,
+  pieces: AsyncGenerator<string | Buffer>,
   described: Readonly<Record<string, string>> = JSON_TYPE,
 ): Promise<Response> {
   const headers = { ...described, ...UNCACHED };
-  let start = '';
-  while (start.length < READ_AHEAD) {
+  const bytesOf = (piece: string | Buffer): Buffer =>
+    typeof piece === 'string' ? Buffer.from(piece) : piece;
+  const start: Buffer[] = [];
+  for (let size = 0; size < READ_AHEAD; size += start.at(-1)?.length ?? 0) {
     const { done, value } = await pieces.next();
-    if (done) return new Response(start, { headers });
-    start += value;
+    if (done) return new Response(Buffer.concat(start), { headers });
+    start.push(bytesOf(value));
   }
   const body = new ReadableStream<Uint8Array>({
-    start: (controller) => controller.enqueue(Buffer.from(start)),
+    start: (controller) => controller.enqueue(Buffer.concat(start)),
     async pull(controller) {
       const { done, value } = await pieces.next();
       if (done) controller.close();
-      else controller.enqueue(Buffer.from(value));
+      else controller.enqueue(bytesOf(value));
     },
     cancel: async () => void (await pieces.return(undefined)),
   });

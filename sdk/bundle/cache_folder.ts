@@ -1,20 +1,20 @@
 import { accessSync, constants, lstatSync, mkdirSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { UserError } from 'millwright/sdk';
+import { UserError } from '../plugin/mod.ts';
 
-/** A folder that only this user can write to: what lies there is run, and served to workers. */
-export function cacheFolder(): string {
+/** A folder that only this user can write to: what lies there is run, by workers and browsers. */
+export function cacheFolder(name: string): string {
   const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
   const candidates = [
-    resolve(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'millwright', 'agent'),
+    resolve(XDG_CACHE_HOME || LOCALAPPDATA || join(homedir(), '.cache'), 'millwright', name),
     // Service accounts often have no home that they can write to.
-    join(tmpdir(), `millwright-agent-${process.getuid?.() ?? 'cache'}`),
+    join(tmpdir(), `millwright-${name}-${process.getuid?.() ?? 'cache'}`),
   ];
   const folder = candidates.find(makePrivate);
   if (folder !== undefined) return folder;
   throw new UserError(
-    `cannot keep the agent in ${candidates.join(' or ')}. ` +
+    `cannot keep the ${name} bundle in ${candidates.join(' or ')}. ` +
       'Set XDG_CACHE_HOME to a folder that this user owns.',
   );
 }

@@ -1,0 +1,1 @@
+export * from './cached_bundle.ts';

@@ -1,6 +1,7 @@
 /** Everything that a plugin or a configuration imports from Millwright. */
 
 export * from './auth/mod.ts';
+export * from './bundle/mod.ts';
 export * from './changes/mod.ts';
 export * from './chat/mod.ts';
 export * from './client/mod.ts';
@@ -11,6 +12,7 @@ export * from './hooks/mod.ts';
 export * from './http/mod.ts';
 export * from './latent/mod.ts';
 export * from './model/mod.ts';
+export * from './pages/mod.ts';
 export * from './plugin/mod.ts';
 export * from './process/mod.ts';
 export * from './render/mod.ts';

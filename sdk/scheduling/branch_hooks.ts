@@ -27,8 +27,12 @@ export interface BranchPolicy {
  * The hooks of a scheduler that builds changes, at once or when `treeStableTimer` runs out.
  *
  * @example
- * create: (scheduler) =>
- *   branchHooks(scheduler, { accepts: () => true, groupOf: (change) => change.author }),
+ * export const ByAuthor = defineScheduler({
+ *   type: 'ByAuthor',
+ *   options: branchOptions,
+ *   create: (scheduler) =>
+ *     branchHooks(scheduler, { accepts: () => true, groupOf: (change) => change.author }),
+ * });
  */
 export function branchHooks(
   scheduler: Scheduler<z.output<typeof branchOptions> & CommonSchedulerOptions>,

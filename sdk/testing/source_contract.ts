@@ -68,7 +68,7 @@ const PLAIN_DIFF = `--- lib.c
  * Declares the tests that every source step passes, against its real tool.
  *
  * @example
- * sourceStepContract({ type: 'Fossil', program: ['fossil', 'fossil'], createRepository, ... });
+ * sourceStepContract({ ...fossil, type: 'Fossil', createRepository });
  */
 export function sourceStepContract(subject: SourceSubject, worker?: BenchWorker): void {
   async function setUp(context: TestContext) {

@@ -4,7 +4,7 @@ import { Catalog } from './catalog.ts';
 import { sendControl } from './control_socket.ts';
 import { discover } from './discover.ts';
 import { handOver } from './hand_over.ts';
-import { loadConfig } from './load_config.ts';
+import { loadConfig, type RawConfig } from './load_config.ts';
 import { terminalLogger } from './logger.ts';
 import { Master } from './master.ts';
 import { VERSION } from './version.ts';
@@ -33,10 +33,19 @@ export function commandContext(json: boolean): CommandContext {
     async boot({ plugins = [], needs, adapt = (it) => it, log = terminalLogger(), ...options }) {
       const basedir = resolve(options.basedir);
       const only = Object.values(needs).map(({ name }) => name);
-      const master = new Master({ basedir, pluginFolders: plugins, log, only });
-      await master.apply(await master.prepare(async () => adapt(await loadConfig(basedir))));
+      const master = new Master({
+        ...options,
+        basedir,
+        pluginFolders: plugins,
+        log,
+        only,
+        isPartial: true,
+      });
+      const reconfigure = async (config: RawConfig): Promise<unknown> =>
+        master.apply(await master.prepare(() => config));
+      await reconfigure(adapt(await loadConfig(basedir)));
       const services = await master.services('the command', needs);
-      return { services, stop: () => master.stop('its command has ended') };
+      return { services, reconfigure, stop: () => master.stop('its command has ended') };
     },
   };
 }

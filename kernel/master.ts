@@ -31,6 +31,9 @@ export interface MasterOptions {
   readonly log: Logger;
   /** With these, only they and what the configuration uses start. */
   readonly only?: readonly string[];
+  /** Whether a service stays off when it has settings but nothing needs it. */
+  readonly isPartial?: boolean;
+  readonly stateDir?: string;
   /** Objects that take the place of services, by name. */
   readonly replacements?: Readonly<Record<string, unknown>>;
 }
@@ -88,7 +91,7 @@ export class Master {
     const scope = new ConfigScope(catalog, await read(), basedir);
     const roots = only ?? catalog.manifests.flatMap((it) => (it.always ? it.services : []));
     const services = [...roots, ...this.#supervisor.serviceNames];
-    return { scope, plan: await planFor(scope, { services, given: this.#given }) };
+    return { scope, plan: await this.#plan(scope, services) };
   }
 
   /** Puts all of a configuration in force, or none of it. */
@@ -120,9 +123,7 @@ export class Master {
     if (!services.every((name) => this.#injector.has(name))) {
       await this.#inTurn(async () => {
         this.#stopping.signal.throwIfAborted();
-        await this.#supervisor.addServices(
-          await planFor(this.#scope, { services, given: this.#given }),
-        );
+        await this.#supervisor.addServices(await this.#plan(this.#scope, services));
         this.#supervisor.ready();
       });
     }
@@ -145,6 +146,10 @@ export class Master {
     return this.stopped;
   }
 
+  #plan(scope: ConfigScope, services: readonly string[]): Promise<Plan> {
+    return planFor(scope, { services, given: this.#given, isPartial: this.#options.isPartial });
+  }
+
   #inTurn<Value>(work: () => Promise<Value>): Promise<Value> {
     const result = this.#turns.then(work);
     this.#turns = result.catch(() => {});
@@ -152,11 +157,11 @@ export class Master {
   }
 
   #host(): Host {
-    const { basedir } = this.#options;
+    const { basedir, stateDir = stateDirOf(basedir) } = this.#options;
     return {
       version: VERSION,
       basedir,
-      stateDir: stateDirOf(basedir),
+      stateDir,
       stopping: this.#stopping.signal,
       isSettled: () => this.#isSettled,
       onSettled: (listener, signal) => this.#settled.add(listener, signal),

@@ -41,6 +41,8 @@ export interface Roots {
   readonly services: readonly string[];
   /** Services that are there without a plugin. */
   readonly given: ReadonlySet<string>;
+  /** Whether to leave out those that have settings, but that nothing needs. */
+  readonly isPartial?: boolean;
 }
 
 /** Checks a whole configuration, with no effects, and throws a `ConfigError` with every mistake. */
@@ -53,7 +55,8 @@ export async function planFor(scope: ConfigScope, roots: Roots): Promise<Plan> {
       catalog.manifests.flatMap((it) => it.settings),
     ),
   );
-  const isSet = (setting: string): boolean => settingIn(config, setting) !== undefined;
+  const isSet = (setting: string): boolean =>
+    !roots.isPartial && settingIn(config, setting) !== undefined;
   const used = catalog.manifests.filter(
     (it) => it.settings.some(isSet) || it.services.some((name) => roots.services.includes(name)),
   );

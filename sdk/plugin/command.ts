@@ -8,11 +8,26 @@ export interface BootOptions<Wanted extends Needs> {
   readonly basedir: string;
   /** Further plugin folders. */
   readonly plugins?: readonly string[];
-  /** The services to hand back. Only they, what the configuration uses and their needs start. */
+  /**
+   * The services to hand back. Only they, the components in their settings and the needs of both
+   * start. The settings of any other service are left unread.
+   */
   readonly needs: Wanted;
   /** Makes the configuration to run from the one that the basedir holds. */
   adapt?(config: Readonly<Record<string, unknown>>): Record<string, unknown>;
   readonly log?: Logger;
+  /** A folder for state, in place of the basedir's own. */
+  readonly stateDir?: string;
+  /** Objects that take the place of services, by the names of their tokens. */
+  readonly replacements?: Readonly<Record<string, unknown>>;
+}
+
+/** Part of a master, running inside a command. */
+export interface Booted<Wanted extends Needs> {
+  readonly services: Provided<Wanted>;
+  /** Puts another configuration in force, as it is given. */
+  reconfigure(config: Readonly<Record<string, unknown>>): Promise<unknown>;
+  stop(): Promise<void>;
 }
 
 /** What a command gets besides its arguments. */
@@ -41,9 +56,7 @@ export interface CommandContext {
   /** The plugins that a master in a basedir could use. */
   plugins(basedir: string, folders?: readonly string[]): Promise<readonly PluginInfo[]>;
   /** Starts part of a master in this process, without taking its basedir. */
-  boot<Wanted extends Needs>(
-    options: BootOptions<Wanted>,
-  ): Promise<{ readonly services: Provided<Wanted>; stop(): Promise<void> }>;
+  boot<Wanted extends Needs>(options: BootOptions<Wanted>): Promise<Booted<Wanted>>;
 }
 
 /** A flag of a command. */

@@ -20,3 +20,4 @@ export * from './holds.ts';
 export * from './messages.ts';
 export * from './output_stream.ts';
 export * from './secret_filter.ts';
+export * from './socket_url.ts';

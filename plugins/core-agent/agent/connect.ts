@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { Socket } from 'node:net';
+import { createConnection, type Socket } from 'node:net';
 import {
   type AgentMessage,
   decodeFrame,
@@ -12,6 +12,7 @@ import {
   onAbort,
   PROTOCOL_VERSIONS,
   REFUSAL_HEADER,
+  socketPathOf,
   startHeartbeat,
   VERSION_HEADER,
   WORKER_PATH,
@@ -44,7 +45,10 @@ export interface Attempt {
 export function connect(attempt: Attempt): Promise<Ending> {
   const { master, settings, spool, hello, signal, onWelcome, onWork } = attempt;
   return new Promise((resolve) => {
-    const webSocket = new WebSocket(new URL(WORKER_PATH, master), {
+    const path = socketPathOf(master);
+    const url = new URL(WORKER_PATH, path === undefined ? master : 'http://localhost/');
+    const webSocket = new WebSocket(url, {
+      ...(path !== undefined && { createConnection: () => createConnection(path) }),
       headers: {
         authorization: formatCredentials(settings),
         [VERSION_HEADER]: formatRange(PROTOCOL_VERSIONS),

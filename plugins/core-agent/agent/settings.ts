@@ -5,6 +5,7 @@ import {
   decodeText,
   messageOf,
   PASSWORD_VARIABLE,
+  socketPathOf,
   UsageError,
 } from 'millwright/sdk/protocol';
 
@@ -73,6 +74,7 @@ export function readSettings(flags: Flags): Settings {
 
 export function parseMaster(address: string): URL {
   const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (url !== undefined && socketPathOf(url) !== undefined) return url;
   if (url === undefined || !/^https?:$/.test(url.protocol)) {
     throw new UsageError('--master: expected an address such as http://ci.example.org:8010/');
   }

@@ -5,9 +5,9 @@ import {
   masterInput,
   NoMaster,
   PLUGINS_FLAG,
+  table,
 } from 'millwright/sdk';
 import { Api } from './api.ts';
-import { table } from './wording.ts';
 
 export const plugins = defineCommand({
   name: 'plugins',

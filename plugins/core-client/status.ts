@@ -1,8 +1,8 @@
-import { clientFlags, clientInput, defineCommand } from 'millwright/sdk';
+import { clientFlags, clientInput, defineCommand, table } from 'millwright/sdk';
 import { Api } from './api.ts';
 import type { Item } from './records.ts';
 import { WAITING } from './why.ts';
-import { resultName, roughly, table } from './wording.ts';
+import { resultName, roughly } from './wording.ts';
 
 const BUILDERS_AT_ONCE = 8;
 

@@ -1,19 +1,4 @@
-import { printable, RESULT_NAMES } from 'millwright/sdk';
-
-/** Aligns columns. The last one of a row is left as long as it is. */
-export function table(rows: readonly (readonly string[])[]): string[] {
-  const cells = rows.map((row) => row.map(printable));
-  const widths: number[] = [];
-  for (const [column, cell] of cells.flatMap((row) => [...row.entries()])) {
-    widths[column] = Math.max(widths[column] ?? 0, cell.length);
-  }
-  return cells.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-}
+import { RESULT_NAMES } from 'millwright/sdk';
 
 /** Such as `45 s`, `12 min` or `3 d`. */
 export function roughly(seconds: number): string {

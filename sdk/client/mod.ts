@@ -3,3 +3,5 @@ export * from './connect_to_master.ts';
 export * from './master_client.ts';
 export * from './master_log_file.ts';
 export * from './patiently.ts';
+export * from './property_argument.ts';
+export * from './table.ts';

@@ -1,12 +1,5 @@
 import type { z } from 'zod';
-import {
-  type ComponentDefinition,
-  type Factory,
-  isPlainObject,
-  type Needs,
-  type Provided,
-  type Report,
-} from '../plugin/mod.ts';
+import type { ComponentDefinition, Factory, Needs, Provided, Report } from '../plugin/mod.ts';
 import { defineStep, type Step, type StepInput, success } from '../steps/mod.ts';
 import { Store } from '../store/mod.ts';
 import { applyPatch } from './apply_patch.ts';
@@ -15,6 +8,7 @@ import type { Checkout, SourceLocation, SourceOperations } from './checkout.ts';
 import { CheckoutMarks } from './checkout_marks.ts';
 import { withCheckout } from './open_checkout.ts';
 import { type SourceMethod, type SourceOptions, sourceOptions } from './options.ts';
+import { setByCodebase } from './set_by_codebase.ts';
 import { sourceFolders } from './source_folders.ts';
 import { wantedBy } from './wanted.ts';
 
@@ -153,12 +147,4 @@ async function checkOut<Schema extends z.ZodObject, Wanted extends Needs>(
     const summary = ['checked out', options.codebase, short, patch && 'with a patch'];
     return summary.filter(Boolean).join(' ');
   });
-}
-
-function setByCodebase(step: Step<SourceOptions>, name: string, value: string): void {
-  const { codebase } = step.options;
-  const earlier = step.properties[name];
-  const isOnlyOne = codebase === '' && step.build.sourceStamps.length <= 1;
-  const others = isPlainObject(earlier) ? earlier : {};
-  step.setProperty(name, isOnlyOne ? value : { ...others, [codebase]: value });
 }

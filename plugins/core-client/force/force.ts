@@ -2,6 +2,7 @@ import {
   clientFlags,
   clientInput,
   defineCommand,
+  propertyArgument,
   requestPage,
   UsageError,
   UserError,
@@ -11,11 +12,6 @@ import { Api } from '../api.ts';
 import type { Item } from '../records.ts';
 import { awaitRequest } from './await_request.ts';
 import { fillForm, type Wish } from './fill_form.ts';
-
-const property = z
-  .string()
-  .regex(/^[^=]+=/, 'expected NAME=VALUE')
-  .transform((it): Wish => [it.slice(0, it.indexOf('=')), it.slice(it.indexOf('=') + 1)]);
 
 const forced = z.tuple([z.int(), z.record(z.string(), z.int())]);
 
@@ -46,7 +42,7 @@ export const force = defineCommand({
     branch: z.string().optional(),
     revision: z.string().optional(),
     reason: z.string().optional(),
-    property: z.array(property).default([]),
+    property: z.array(propertyArgument).default([]),
     scheduler: z.string().optional(),
   }),
   async run(input, context) {

@@ -30,17 +30,16 @@ const configOf = (options, command = 'true') => ({
 latentWorkerContract('DockerLatentWorker', async (context) => {
   const engine = await podman(context);
   const gate = await gateTo(engine);
-  const endings = { exits: 'exit 3', hangs: 'sleep 600' };
   return {
-    make: (options, { flavour, shared, fault }) =>
+    make: (options, { flavour, shared, image, command }) =>
       DockerLatentWorker({
         ...options,
         dockerHost: `tcp://127.0.0.1:${gate.port}`,
-        image: fault === 'no image' ? 'localhost/absent' : IMAGE,
+        image: image === 'absent' ? 'localhost/absent' : IMAGE,
         env: { FLAVOUR: flavour },
         volumes: [`${shared}:${shared}`],
         hostConfig,
-        ...(endings[fault] && { command: ['sh', '-c', `echo out of order; ${endings[fault]}`] }),
+        command,
       }),
     instances: engine.containers,
     kill: (id) => engine.call('POST', `/containers/${id}/kill`),

@@ -1,4 +1,4 @@
-import { jsonSchema, z } from 'millwright/sdk';
+import { instanceVariables, jsonSchema, nodeCommand, z } from 'millwright/sdk';
 
 /** Which engine, and with what credentials. */
 export const engineOptions = z.object({
@@ -27,11 +27,6 @@ export const engineOptions = z.object({
     .describe('Credentials by registry, such as `docker.io` or `registry.example.org:5000`.'),
 });
 
-const variables = z.record(
-  z.string().regex(/^[^=\0]+$/, 'is no name of a variable'),
-  z.union([z.string(), z.number().transform(String)]),
-);
-
 /** What a container is like. */
 export const containerOptions = z.object({
   image: z
@@ -44,19 +39,15 @@ export const containerOptions = z.object({
     .min(1)
     .optional()
     .describe('The text of a Dockerfile, which is built if the image is not there.'),
-  buildArgs: variables.default({}),
+  buildArgs: instanceVariables,
   target: z.string().optional().describe('The stage of the Dockerfile to build.'),
   autopull: z.boolean().default(false).describe('Pull an image that is not there.'),
   alwaysPull: z
     .boolean()
     .default(false)
     .describe("With `autopull`, pull before each start. Also pulls a Dockerfile's base image."),
-  command: z
-    .array(z.string())
-    .min(1)
-    .default(['node'])
-    .describe("How to run Node. The agent's file and flags are added."),
-  env: variables.default({}),
+  command: nodeCommand,
+  env: instanceVariables,
   user: z.string().optional(),
   hostname: z.string().optional(),
   volumes: z

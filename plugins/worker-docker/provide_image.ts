@@ -1,13 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { createInterface } from 'node:readline';
-import { CannotStart, fingerprint, type StartProgress, z } from 'millwright/sdk';
+import { CannotStart, fingerprint, isHopelessPull, type StartProgress, z } from 'millwright/sdk';
 import { type Engine, EngineRefusal, ifMissing, parse } from './engine.ts';
 import type { ContainerOptions } from './options.ts';
 import { tarOf } from './tar_of.ts';
-
-/** Engines pass a registry's refusal on in words, under a status that says nothing. */
-const HOPELESS =
-  /not found|(manifest|name) unknown|does not exist|denied|unauthorized|authentication required|invalid (reference|username)|no matching manifest|no image found|short-name/i;
 
 const reportSchema = z.object({
   id: z.string().optional(),
@@ -54,7 +50,7 @@ async function pull(engine: Engine, image: string, progress: StartProgress): Pro
   );
   if (failure === undefined) return;
   const message = `cannot pull the image "${image}": ${failure}`;
-  throw HOPELESS.test(failure) ? new CannotStart(message) : new Error(message);
+  throw isHopelessPull(failure) ? new CannotStart(message) : new Error(message);
 }
 
 async function build(

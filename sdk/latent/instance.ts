@@ -81,7 +81,13 @@ export class Instance {
     const say = (line: string): void => progress.log(line.replaceAll(password, '<password>'));
     const log = (line: string): void => void (signal.aborted || say(line));
     const unsubscribe = onAbort(progress.signal, () => ending.abort(progress.signal.reason));
-    const late = (): void => ending.abort(new Late(`did not connect within ${missingTimeout} s`));
+    let lastSeen = '';
+    const late = (): void =>
+      ending.abort(new Late(`did not connect within ${missingTimeout} s${lastSeen}`));
+    const remark = (line: string): void => {
+      lastSeen = ` (${line})`;
+      log(line);
+    };
     const cancelTimer = missingTimeout > 0 ? clock.after(missingTimeout, late) : undefined;
     const launch = async (): Promise<void> => {
       const credentials = { name: workerName, password };
@@ -98,7 +104,7 @@ export class Instance {
       await abortable(this.started, signal);
       isLaunched = true;
       log(`waiting for its agent to connect to ${wish.agent.masterUrl}`);
-      const ended = this.ended({ signal, log }).then((how) => {
+      const ended = this.ended({ signal, log: remark }).then((how) => {
         throw new UserError(`${how}, before its agent connected`);
       });
       await Promise.race([connected(signal), ended]);

@@ -205,3 +205,22 @@ test('an instance fetches the agent from a master behind a private CA', async (c
   await master.reconfigure(configWith({ masterUrl, masterCa: cert }));
   expect((await master.build('quick')).result).toBe(SUCCESS);
 });
+
+test('sweeps up after an entry that was renamed while the master was down', async () => {
+  const { master, gate, machines, configWith } = await startYard();
+  await master.request('held');
+  await expect.poll(() => gate.arrivals).toBe(1);
+  await master.restart({ ...configWith({ name: 'renamed' }), builders: [] });
+  await master.until(() => master.log.some((line) => line.includes('swept up')));
+  expect(machines.size).toBe(0);
+  expect(await master.store.listState(`latent:${master.store.masterId}`)).toEqual([]);
+});
+
+test('a graceful shutdown of a worker that never came up does not keep it down', async () => {
+  const { master, workers, machines } = await startYard();
+  await master.request('quick', { properties: { image: 'mute' } });
+  await expect.poll(() => machines.size).toBe(1);
+  await workers.get('w').shutDown('graceful');
+  await (await master.get(Runner)).stop(1, 'enough');
+  expect((await master.build('quick')).result).toBe(SUCCESS);
+});

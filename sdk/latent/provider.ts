@@ -44,7 +44,7 @@ export interface InstanceLaunch<Options> extends StartProgress {
   readonly agent: AgentLaunch;
 }
 
-/** A place where instances run, such as a container engine or a cloud. It keeps no state. */
+/** A place where instances run, such as a container engine or a cloud. It need store nothing. */
 export interface LatentProvider<Options> {
   /**
    * Starts an instance that runs the agent, and does not wait for that to connect. It need not clean

@@ -20,11 +20,10 @@ export interface InstanceTraits {
   readonly flavour: ComponentSpec;
   /** A folder of this machine, which commands must find at the same path. */
   readonly shared: string;
-  /**
-   * `no image`: what it is made from, with `absent` in its name, does not exist. `exits` and `hangs`:
-   * in place of running the agent it prints `out of order`, and then ends or does not.
-   */
-  readonly fault: 'no image' | 'exits' | 'hangs' | undefined;
+  /** What it is made from: an image that works, or one that does not exist and is named `absent`. */
+  readonly image: 'present' | 'absent';
+  /** What it runs in place of `node`. */
+  readonly command: string[];
 }
 
 /** A provider's back end, made for one test. */
@@ -68,9 +67,10 @@ export function latentWorkerContract(
     const runs = join(shared, 'runs');
     return {
       backEnd,
-      async start(options: JsonObject = {}, fault?: InstanceTraits['fault']) {
+      async start(options: JsonObject = {}, faults: Partial<InstanceTraits> = {}) {
         const common = { name: 'w', buildWaitTimeout: 0, ...options };
-        const workers = [backEnd.make(common, { flavour, shared, fault })];
+        const traits: InstanceTraits = { flavour, shared, image: 'present', command: ['node'] };
+        const workers = [backEnd.make(common, { ...traits, ...faults })];
         return startMaster({ www: { port: await freePort() }, workers, builders });
       },
       isHeld: () => expect.poll(() => existsSync(runs)).toBe(true),
@@ -107,7 +107,7 @@ export function latentWorkerContract(
 
     test('ends as an exception, with no retry, if the image does not exist', async (context) => {
       const { backEnd, start } = await sceneOf(context);
-      const master = await start({}, 'no image');
+      const master = await start({}, { image: 'absent' });
       const build = await master.build('quick');
       expect(build).toMatchObject({ number: 1, result: EXCEPTION });
       expect(build.summary).toContain('absent');
@@ -116,7 +116,7 @@ export function latentWorkerContract(
 
     test('notices an early exit, shows its output, and backs off', async (context) => {
       const { backEnd, start } = await sceneOf(context);
-      const master = await start({}, 'exits');
+      const master = await start({}, { command: ['sh', '-c', 'echo out of order; exit 3'] });
       await master.request('quick');
       const build = await firstBuild(master);
       expect(build.result).toBe(RETRY);
@@ -127,9 +127,19 @@ export function latentWorkerContract(
 
     test('leaves nothing when the build is stopped while the instance starts', async (context) => {
       const { backEnd, start, isEmpty } = await sceneOf(context);
-      const master = await start({}, 'hangs');
+      const master = await start({}, { command: ['sh', '-c', 'sleep 600'] });
       const request = await master.request('quick');
       await expect.poll(() => backEnd.instances()).toHaveLength(1);
+      await (await master.get(Runner)).stop(1, 'enough');
+      expect((await master.finished(request)).result).toBe(CANCELLED);
+      await isEmpty();
+    });
+
+    test('leaves nothing when the build is stopped in a command', async (context) => {
+      const { start, isHeld, isEmpty } = await sceneOf(context);
+      const master = await start();
+      const request = await master.request('held');
+      await isHeld();
       await (await master.get(Runner)).stop(1, 'enough');
       expect((await master.finished(request)).result).toBe(CANCELLED);
       await isEmpty();
@@ -163,19 +173,22 @@ export function latentWorkerContract(
 
     test('sweeps up what it could not remove, and leaves other masters alone', async (context) => {
       const { backEnd, start } = await sceneOf(context);
-      const masters = [
-        await start({ buildWaitTimeout: -1 }),
-        await start({ buildWaitTimeout: -1 }),
-      ];
-      await masters[0]?.build('quick');
+      const other = await start({ buildWaitTimeout: -1 });
+      await other.build('quick');
       const others = await backEnd.instances();
-      await masters[1]?.build('quick');
+      // An agent that is told to exit may take its instance with it, so this one has none.
+      const master = await start({}, { command: ['sh', '-c', 'sleep 600'] });
+      const request = await master.request('quick');
+      const log = async () => (await master.report(1)).steps[0]?.logs.stdio;
+      await expect.poll(log).toContain('waiting for its agent');
       await backEnd.setReachable(false);
-      await masters[1]?.stop();
-      await masters[1]?.restart();
-      await masters[1]?.until(() => masters[1]?.log.some((it) => it.includes('could not sweep')));
+      await (await master.get(Runner)).stop(1, 'enough');
+      await master.finished(request);
+      await master.restart();
+      await master.until(() => master.log.some((line) => line.includes('could not sweep')));
+      expect(await backEnd.instances()).toHaveLength(2);
       await backEnd.setReachable(true);
-      await masters[1]?.until(() => masters[1]?.log.some((it) => it.includes('swept up')));
+      await master.until(() => master.log.some((line) => line.includes('swept up')));
       expect(await backEnd.instances()).toEqual(others);
     });
   });

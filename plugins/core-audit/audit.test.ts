@@ -1,4 +1,4 @@
-import { Audit } from 'millwright/sdk';
+import { Audit, token } from 'millwright/sdk';
 import { FakeClock, ScriptedWorker, startMaster, TEST_TOKEN } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
 import { apiOf } from '../../test/test_support/api_client.ts';
@@ -50,7 +50,10 @@ test('every action of the API is on record, after a restart too', async () => {
 
 test('the record comes in pages, and what is too old goes', async () => {
   const clock = new FakeClock();
-  const master = await startMaster({ www: {}, auditMaxAge: 10 }, { only: [Audit], clock });
+  const master = await startMaster(
+    { www: {}, auditMaxAge: 10 },
+    { only: [token('audit-route')], clock },
+  );
   const audit = await master.get(Audit);
   const add = (target) => audit.record({ who: 'ci', via: 'token', action: 'reset', target });
   const targets = ({ entries }) => entries.map((it) => it.target);

@@ -1,29 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import {
-  Audit,
-  Clock,
-  check,
-  type Deed,
-  defineService,
-  formatProblem,
-  Http,
-  HttpError,
-  printable,
-  Store,
-  z,
-} from 'millwright/sdk';
+import { Audit, Clock, type Deed, defineService, printable, Store, z } from 'millwright/sdk';
 
 const OWNER = 'audit';
 /** Each new entry drops up to this many that are too old. */
 const SWEEP = 50;
-
-const page = z.strictObject({
-  limit: z.coerce.number().int().min(1).max(1000).default(100),
-  after: z
-    .string()
-    .regex(/^[\w.]{1,40}$/, "expected an earlier answer's `next`")
-    .optional(),
-});
 
 /** Keys count down, so that the newest entry comes first. */
 const keyAt = (microseconds: number): string =>
@@ -31,7 +11,7 @@ const keyAt = (microseconds: number): string =>
 
 export const audit = defineService({
   provides: Audit,
-  needs: { clock: Clock, http: Http, store: Store },
+  needs: { clock: Clock, store: Store },
   settings: {
     auditMaxAge: z
       .number()
@@ -39,7 +19,7 @@ export const audit = defineService({
       .default(365 * 24 * 60 * 60)
       .describe('Seconds for which the record of who did what is kept.'),
   },
-  create(self, { clock, http, store }) {
+  create(self, { clock, store }) {
     let latest = 0;
 
     async function record({ builders = [], details = {}, ...deed }: Deed): Promise<void> {
@@ -61,19 +41,12 @@ export const audit = defineService({
       }
     }
 
-    async function handle(request: Request): Promise<Response> {
-      const asked = check(page, Object.fromEntries(new URL(request.url).searchParams));
-      if (!asked.ok) throw new HttpError(400, asked.problems.map(formatProblem).join('; '));
-      const { limit, after } = asked.value;
+    const list: Audit['list'] = async ({ limit, after }) => {
       const rows = await store.listState(OWNER, { after, limit: limit + 1 });
-      const next = rows.length > limit ? rows[limit - 1]?.key : null;
-      return Response.json({ entries: rows.slice(0, limit).map(({ value }) => value), next });
-    }
-
-    return {
-      api: { record },
-      start: () =>
-        http.route({ method: 'GET', path: '/auth/audit', access: 'viewer', handle }, self.signal),
+      const next = rows.length > limit ? (rows[limit - 1]?.key ?? null) : null;
+      return { entries: rows.slice(0, limit).map(({ value }) => value), next };
     };
+
+    return { api: { record, list } };
   },
 });

@@ -1,4 +1,5 @@
 import { definePlugin } from 'millwright/sdk';
 import { audit } from './audit.ts';
+import { auditRoute } from './audit_route.ts';
 
-export default definePlugin({ services: [audit] });
+export default definePlugin({ services: [audit, auditRoute] });

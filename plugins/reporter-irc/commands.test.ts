@@ -131,6 +131,8 @@ test('forces a build and tells how it ends, once, whatever its filters', async (
   const buildset = await master.store.get('buildsets', 1);
   const owner = `${user} (IRC nick)`;
   expect(buildset.reason).toBe(`A build was forced by '${owner}': it's a try`);
+  const [{ value: deed }] = await master.store.listState('audit');
+  expect(deed).toMatchObject({ who: owner, via: 'IRC', action: 'force' });
   expect(valuesOf(buildset.properties)).toEqual({
     a: '1,2',
     b: 'x y',

@@ -83,7 +83,7 @@ export class Conversations {
     { text, channel }: Heard,
     followUps: (() => unknown)[],
   ): () => Promise<ChatLine[]> {
-    const { self, chat, clock, site } = this.#bot;
+    const { self, audit, chat, clock, site } = this.#bot;
     const [first = 'help', ...words] = splitWords(text);
     const commands = commandsOf(chat);
     const command = commands.find(({ name }) => name === first.toLowerCase().replace(/[?!.]$/, ''));
@@ -105,9 +105,10 @@ export class Conversations {
       const call = { words, owner, channel, nick, place: channel ?? nick, afterReply };
       const run = () => command.run({ ...call, bot: this.#bot, session });
       try {
-        return shortened(
-          [await withDeadline(clock, site.callbackTimeout, command.name, run)].flat(),
-        );
+        const reply = await withDeadline(clock, site.callbackTimeout, command.name, run);
+        const deed = { who: owner, via: 'IRC', action: command.name, target: words.join(' ') };
+        if (command.needsAuthz) await audit.record(deed);
+        return shortened([reply].flat());
       } catch (error) {
         if (error instanceof TryLater && error.holdsAll) throw error;
         if (error instanceof UsageError) return [`${error.message} Usage: ${usageOf(command)}`];

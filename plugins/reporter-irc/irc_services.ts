@@ -1,4 +1,5 @@
 import {
+  Audit,
   Builders,
   ChatCommands,
   Clock,
@@ -18,6 +19,7 @@ import {
 import type { IrcOptions } from './irc_options.ts';
 
 export const ircNeeds = {
+  audit: Audit,
   builders: Builders,
   chat: ChatCommands,
   clock: Clock,

@@ -1,4 +1,4 @@
-import type { JsonObject } from '../model/mod.ts';
+import type { Json, JsonObject } from '../model/mod.ts';
 import { token } from '../plugin/mod.ts';
 
 /** Something that someone did to the master. */
@@ -8,7 +8,7 @@ export interface Deed {
   readonly via: string;
   /** Such as `force` or `pause`. */
   readonly action: string;
-  /** What it was done to, by its path in the API if it has one, such as `builds/12`. */
+  /** What it was done to, as a path of the API such as `builds/12`, or else in words. */
   readonly target: string;
   readonly builders?: readonly string[];
   /** Small facts, such as the reason. Whoever is signed in can read them. */
@@ -24,6 +24,11 @@ export interface Audit {
    * await audit.record({ who: caller.name, via: caller.provider, action: 'reset', target: 'boards/3' });
    */
   record(deed: Deed): Promise<void>;
+  /** Deeds, each with its time as `at`, the newest first. Give `next` as `after` for older ones. */
+  list(page: {
+    readonly limit: number;
+    readonly after?: string;
+  }): Promise<{ entries: Json[]; next: string | null }>;
 }
 
 /** The stored record of who did what. */

@@ -9,7 +9,8 @@ const scalar = z.union([z.string(), z.number(), z.boolean(), z.null()]);
 const params = z
   .object({
     builderid: z.union([z.int(), z.string()]).nullish().describe("A builder's id, or its name."),
-    builderNames: z.array(z.string()).nullish().describe('In place of `builderid`.'),
+    // With none, no right would be checked.
+    builderNames: z.array(z.string()).min(1).nullish().describe('In place of `builderid`.'),
   })
   .catchall(z.union([scalar, z.array(scalar)]))
   .describe('The other keys are the `fullName`s of the fields in `all_fields`.');

@@ -42,7 +42,9 @@ export const HgPoller = definePoller({
       .describe('For old changesets that are not UTF-8.'),
     hgBin: z.string().min(1).default('hg'),
     workdir: z.string().min(1).optional().describe('Holds the mirror. Pollers may share one.'),
-    revlink: callback<(branch: string, revision: string) => string | Promise<string>>().optional(),
+    revlink: callback<(branch: string, revision: string) => string | Promise<string>>()
+      .optional()
+      .describe("A changeset's page, given its branch and revision."),
   }),
   needs: { host: Host },
   position: z.object({ heads: z.array(node), bookmarks: z.array(z.tuple([z.string(), node])) }),

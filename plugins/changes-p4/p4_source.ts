@@ -19,7 +19,8 @@ const p4SourceOptions = z.object({
     .string()
     .regex(/^\/\/[^@#*]*$/, 'expected a depot path such as //depot/project/')
     .transform((path) => path.replace(/\/?(\.\.\.)?$/, '/'))
-    .prefault('//'),
+    .prefault('//')
+    .describe('The depot folder to watch.'),
   p4Port: z.string().min(1).optional().describe('The server, as `host:port`.'),
   p4User: z.string().min(1).optional(),
   p4Passwd: renderable(z.string().optional()),

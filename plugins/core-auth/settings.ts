@@ -26,7 +26,7 @@ const rule = z.strictObject({
   groups: names.describe('With neither `users` nor `groups`, it is for all of the provider.'),
   builders: z.array(reference('builders', 'builder')).min(1).optional(),
   tags: names.describe('It holds for the builders that have one of these, and for `builders`.'),
-  actions: z.array(z.enum(actions)).min(1).optional(),
+  actions: z.array(z.enum(actions)).min(1).optional().describe('It holds for these alone.'),
 });
 
 /** Gives some people a role, everywhere or for some builders and actions. */
@@ -43,8 +43,12 @@ export const settings = {
     .describe('Seconds from a sign-in to the end of its session.'),
   'www.auth.failedSignIns': z
     .strictObject({
-      perName: z.int().positive().default(10),
-      perAddress: z.int().positive().default(30),
+      perName: z.int().positive().default(10).describe('Failures after which a name must wait.'),
+      perAddress: z
+        .int()
+        .positive()
+        .default(30)
+        .describe('Failures after which an address must wait.'),
       window: z.number().positive().default(600).describe('Seconds for which failures count.'),
     })
     .prefault({}),

@@ -37,8 +37,12 @@ export const NEEDS = {
 };
 
 export const SETTINGS = {
-  collapseRequests: collapseRequestsSchema.default(true),
-  prioritizeBuilders: callback<(builders: WaitingBuilder[]) => Order | Promise<Order>>().optional(),
+  collapseRequests: collapseRequestsSchema
+    .default(true)
+    .describe('Whether a new request takes the place of like ones that wait.'),
+  prioritizeBuilders: callback<(builders: WaitingBuilder[]) => Order | Promise<Order>>()
+    .optional()
+    .describe('Orders the builders that could start a build.'),
 };
 
 /** All that the queue draws on. */

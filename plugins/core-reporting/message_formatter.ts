@@ -17,7 +17,10 @@ const options = z.object({
   subject: z.string().optional().describe('The subject, as a nunjucks template.'),
   subjectFilename: z.string().optional().describe('A file that holds it.'),
   templateDir: z.string().default('.').describe('Where those files are, from the basedir.'),
-  templateType: z.enum(['plain', 'html']).optional(),
+  templateType: z
+    .enum(['plain', 'html'])
+    .optional()
+    .describe('By default, what the receiver reads.'),
   ctx: z.record(z.string(), z.unknown()).default({}).describe('Further variables.'),
   wantProperties: z.boolean().optional().describe('Has no effect: they are always there.'),
   wantSteps: z.boolean().optional().describe('Has no effect: they are always there.'),

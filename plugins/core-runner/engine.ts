@@ -31,7 +31,11 @@ export const NEEDS = {
 
 export const SETTINGS = {
   properties: z.record(z.string(), renderable(jsonSchema)).default({}).describe('Of every build.'),
-  logEncoding: z.string().refine(isEncoding, 'is no encoding that is known here').default('utf-8'),
+  logEncoding: z
+    .string()
+    .refine(isEncoding, 'is no encoding that is known here')
+    .default('utf-8')
+    .describe("Of commands' output, unless a step gives its own."),
   logMaxSize: z
     .int()
     .positive()

@@ -21,8 +21,15 @@ export const site = defineService({
     title: z.string().max(200).default('Millwright'),
     name: z.string().min(1).max(200).optional().describe('By default host name and basedir.'),
     url: address.optional().describe('Where people reach the master.'),
-    callbackTimeout: z.number().positive().default(30),
-    services: z.array(component(ServiceKind)).default([]),
+    callbackTimeout: z
+      .number()
+      .positive()
+      .default(30)
+      .describe('How long a function or renderable of the configuration may take.'),
+    services: z
+      .array(component(ServiceKind))
+      .default([])
+      .describe('Components that fit no other list.'),
   },
   create(self, { host }) {
     let listening = 'http://127.0.0.1:8010/';

@@ -40,7 +40,9 @@ export const gerritOptions = buildJsonOptions.pick({ wantSteps: true, wantLogs: 
   identityFile: z.string().optional().describe('A private key, from the basedir.'),
   ...sshOptions.shape,
   notify: z.enum(['NONE', 'OWNER', 'OWNER_REVIEWERS', 'ALL']).optional(),
-  startCB: callback<(builderName: string, build: JsonObject, arg: unknown) => Review>().optional(),
+  startCB: callback<(builderName: string, build: JsonObject, arg: unknown) => Review>()
+    .optional()
+    .describe('Words the review when a build starts. Its last argument is `startArg`.'),
   startArg: z.unknown().optional(),
   reviewCB:
     callback<

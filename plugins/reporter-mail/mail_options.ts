@@ -9,7 +9,7 @@ export const mailOptions = messageOptions.extend({
     .boolean()
     .default(true)
     .describe('Whether the authors of the changes, and the owners of the build, get mail.'),
-  extraRecipients: z.array(z.string()).default([]),
+  extraRecipients: z.array(z.string()).default([]).describe('They get every mail.'),
   lookup: z
     .union([
       z.string().min(1),
@@ -32,7 +32,7 @@ export const mailOptions = messageOptions.extend({
     .union([z.boolean(), z.array(z.string())])
     .default(false)
     .describe('Attaches all logs, or those named as `log` or `step.log`.'),
-  addPatch: z.boolean().default(true),
+  addPatch: z.boolean().default(true).describe('Attaches the patch of a try build.'),
   maxAttachmentSize: z
     .int()
     .nonnegative()

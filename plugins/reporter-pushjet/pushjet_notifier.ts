@@ -17,7 +17,7 @@ export const PushjetNotifier = defineReporter({
   options: messageOptions.extend({
     ...httpReporterOptions.shape,
     secret: credentialOption,
-    levels: byModeSchema(z.int().min(0).max(5)),
+    levels: byModeSchema(z.int().min(0).max(5)).describe('Up to 5, by mode or `workerMissing`.'),
     baseUrl: serviceUrl.prefault('https://api.pushjet.io'),
   }),
   select: selectMessages,

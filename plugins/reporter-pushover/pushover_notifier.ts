@@ -35,7 +35,9 @@ export const PushoverNotifier = defineReporter({
     ...httpReporterOptions.shape,
     userKey: credentialOption,
     apiToken: credentialOption,
-    priorities: byModeSchema(z.int().min(-2).max(2)),
+    priorities: byModeSchema(z.int().min(-2).max(2)).describe(
+      'From -2 to 2, by mode or `workerMissing`.',
+    ),
     otherParams: otherParams.default({}).describe('Sent as they are.'),
     baseUrl: serviceUrl.prefault('https://api.pushover.net'),
   }),

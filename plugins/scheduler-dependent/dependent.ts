@@ -14,7 +14,9 @@ import {
 export const Dependent = defineScheduler({
   type: 'Dependent',
   options: z.object({
-    upstream: reference('schedulers', 'scheduler'),
+    upstream: reference('schedulers', 'scheduler').describe(
+      'The scheduler whose buildsets must pass first.',
+    ),
     codebases: commonSchedulerOptions.shape.codebases
       .unwrap()
       .optional()

@@ -21,7 +21,7 @@ export const triggerOptions = z.object({
       z.strictObject({
         schedulerName,
         setProperties: propertyValuesSchema.default({}),
-        unimportant: z.boolean().default(false),
+        unimportant: z.boolean().default(false).describe('Its result does not count.'),
       }),
     )
     .max(1000)
@@ -39,7 +39,11 @@ export const triggerOptions = z.object({
     .optional()
     .describe('Pass on the revisions that were checked out. True by default.'),
   alwaysUseLatest: z.boolean().default(false).describe('Pass on no source stamp.'),
-  parentRelationship: z.string().max(200).default('Triggered from'),
+  parentRelationship: z
+    .string()
+    .max(200)
+    .default('Triggered from')
+    .describe('Shown with the triggered builds.'),
 });
 
 export type TriggerOptions = z.output<typeof triggerOptions>;

@@ -7,7 +7,8 @@ export const engineOptions = z.object({
     .regex(
       /^(unix:\/\/.+|npipe:\/\/.+|(tcp|https?):\/\/[\w.:[\]-]+\/?)$/,
       'expected an address such as unix:///run/docker.sock or tcp://docker.example.org:2376',
-    ),
+    )
+    .describe('`unix://PATH`, `tcp://HOST:PORT`, `https://HOST:PORT` or `npipe://PATH`.'),
   tls: z
     .strictObject({
       ca: z.string().optional(),
@@ -52,7 +53,8 @@ export const containerOptions = z.object({
   hostname: z.string().optional(),
   volumes: z
     .array(z.string().regex(/^.+:[/\\A-Z]/, 'expected SOURCE:/TARGET, or SOURCE:/TARGET:ro'))
-    .default([]),
+    .default([])
+    .describe('Each is `SOURCE:/TARGET` or `SOURCE:/TARGET:ro`.'),
   hostConfig: z
     .record(z.string(), jsonSchema)
     .default({})

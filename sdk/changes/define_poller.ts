@@ -38,7 +38,7 @@ const everyPoller = z.object({
     .positive()
     .default(600)
     .describe('From the end of one poll to the next.'),
-  pollAtLaunch: z.boolean().default(true),
+  pollAtLaunch: z.boolean().default(true).describe('Poll once at the start.'),
   pollRandomDelayMin: seconds.default(0),
   pollRandomDelayMax: seconds.default(0).describe('Each poll is put off by up to this much.'),
   pollTimeout: z.number().positive().default(1200).describe('A poll is killed after this long.'),

@@ -73,7 +73,7 @@ export const builderOptions = z.object({
     .default({})
     .describe('Used where nothing else sets them.'),
   locks: renderable(z.array(lockSchema).default([])).describe('Held for the whole build.'),
-  collapseRequests: collapseRequestsSchema.optional(),
+  collapseRequests: collapseRequestsSchema.optional().describe("By default the master's."),
   maxRetries: z.int().nonnegative().default(5).describe('How often a request is tried again.'),
   nextWorker:
     callback<

@@ -4,7 +4,10 @@ import { token } from '../plugin/mod.ts';
 const lockOptions = {
   name: z.string().min(1).max(100),
   maxCount: z.int().positive().optional().describe('1, unless another use of the name gives it.'),
-  access: z.enum(['counting', 'exclusive']).default('counting'),
+  access: z
+    .enum(['counting', 'exclusive'])
+    .default('counting')
+    .describe('An exclusive use takes the whole lock.'),
   count: z.int().nonnegative().default(1).describe('How much of `maxCount` a counting use takes.'),
 };
 
@@ -12,7 +15,10 @@ const lockOptions = {
 export const lockSchema = z.strictObject({
   type: z.enum(['MasterLock', 'WorkerLock']),
   ...lockOptions,
-  maxCountForWorker: z.record(z.string(), z.int().positive()).optional(),
+  maxCountForWorker: z
+    .record(z.string(), z.int().positive())
+    .optional()
+    .describe('In place of `maxCount`, by the name of a worker.'),
 });
 
 /** One use of a lock. */

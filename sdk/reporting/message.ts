@@ -52,7 +52,9 @@ function formatterSchema<Given extends AnyReport>() {
 
 /** The options of a reporter that words a message for people when a build has finished. */
 export const messageOptions = z.object({
-  mode: modeSchema.prefault(['failing', 'passing', 'warnings']),
+  mode: modeSchema
+    .prefault(['failing', 'passing', 'warnings'])
+    .describe('Which finished builds to report.'),
   buildSetSummary: z.boolean().default(false).describe('One message for all builds of a buildset.'),
   subject: z
     .string()
@@ -69,7 +71,9 @@ export const messageOptions = z.object({
     .union([z.literal('all'), z.array(reference('workers', 'worker')), z.null()])
     .default(null)
     .describe('The workers whose absence is reported.'),
-  messageFormatterMissingWorker: formatterSchema<ReportOn<'workerMissing'>>().optional(),
+  messageFormatterMissingWorker: formatterSchema<ReportOn<'workerMissing'>>()
+    .optional()
+    .describe('As `messageFormatter`, for the message on a missing worker.'),
 });
 
 /** The checked `messageOptions`. */

@@ -42,9 +42,12 @@ export const modeSchema = z
 
 /** The options by which any reporter is limited to some builds. Each that is given must hold. */
 export const reportFilterOptions = z.object({
-  builders: z.array(reference('builders', 'builder')).optional(),
+  builders: z.array(reference('builders', 'builder')).optional().describe('Only builds of these.'),
   tags: z.array(z.string()).optional().describe('Only builders with one of these tags.'),
-  schedulers: z.array(reference('schedulers', 'scheduler')).optional(),
+  schedulers: z
+    .array(reference('schedulers', 'scheduler'))
+    .optional()
+    .describe('Only builds that these asked for.'),
   branches: z.array(z.string().nullable()).optional().describe('Null is the default branch.'),
 });
 

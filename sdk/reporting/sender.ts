@@ -69,7 +69,7 @@ export const buildJsonOptions = z.object({
   wantProperties: z.boolean().default(false),
   wantSteps: z.boolean().default(false),
   wantLogs: z.boolean().default(false).describe('The steps with their logs, up to 8 MiB in all.'),
-  wantPreviousBuild: z.boolean().default(false),
+  wantPreviousBuild: z.boolean().default(false).describe('Adds `prev_build`.'),
 });
 
 /** What a reporter has at hand during one try at one report. */

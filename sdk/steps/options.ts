@@ -30,10 +30,14 @@ export const commonStepOptions = z.object({
   warnOnFailure: z.boolean().default(false).describe('A failure gives the build warnings.'),
   warnOnWarnings: z.boolean().default(false).describe('Warnings give the build warnings.'),
   alwaysRun: z.boolean().default(false).describe('Run even after a halt or a stop.'),
-  doStepIf: z.union([z.boolean(), callback<(step: StepView) => unknown>()]).default(true),
+  doStepIf: z
+    .union([z.boolean(), callback<(step: StepView) => unknown>()])
+    .default(true)
+    .describe('If false, the step is skipped.'),
   hideStepIf: z
     .union([z.boolean(), callback<(result: Result, step: StepView) => unknown>()])
-    .default(false),
+    .default(false)
+    .describe('A function gets the result and the step, once that has ended.'),
   locks: z.array(lockSchema).default([]).describe('Held while it runs.'),
   logEncoding: z.string().min(1).optional().describe("The encoding of its commands' output."),
   updateBuildSummaryPolicy: z

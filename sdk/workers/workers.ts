@@ -24,7 +24,9 @@ export const workerOptions = z.object({
     .union([z.string().transform((address) => [address]), z.array(z.string())])
     .default([])
     .describe('Whom to tell when it has been away for `missingTimeout`.'),
-  missingTimeout: seconds.default(3600),
+  missingTimeout: seconds
+    .default(3600)
+    .describe('How long it may be away before reporters are told. 0 turns that off.'),
   reconnectTimeout: seconds
     .default(300)
     .describe('How long a running build waits for it to come back, before the build is retried.'),

@@ -47,6 +47,8 @@ export interface Prepared {
 /** One master: its plugins, the configuration in force, and what runs because of it. */
 export class Master {
   readonly log: Logger;
+  /** Whether a plugin has stopped it in order to have a new one started. */
+  wantsRestart = false;
   readonly #options: MasterOptions;
   readonly #injector = new Injector();
   readonly #supervisor: Supervisor;
@@ -169,6 +171,12 @@ export class Master {
       maskLog: (mask, signal) => keepWhile(signal, this.#masks, {}, mask),
       stop: (reason) => {
         this.log.info(`stopping: ${reason}`);
+        void this.stop(reason);
+      },
+      restart: (reason) => {
+        if (this.#stopping.signal.aborted) return;
+        this.log.warn(`starting afresh: ${reason}`);
+        this.wantsRestart = true;
         void this.stop(reason);
       },
       plugins: () => this.#scope.catalog.list(),

@@ -22,12 +22,14 @@ export const run = defineCommand({
   flags: [PLUGINS_FLAG],
   input: masterInput,
   async run({ basedir, plugins }, { signal, version }) {
-    const master = new Master({ basedir, pluginFolders: plugins, log: terminalLogger() });
-    const { log } = master;
+    const newMaster = (): Master =>
+      new Master({ basedir, pluginFolders: plugins, log: terminalLogger() });
+    let master = newMaster();
+    let { log } = master;
     const prepare = (): ReturnType<Master['prepare']> => master.prepare(() => loadConfig(basedir));
 
     let giveUpBasedir = (): void => {};
-    const started = prepare().then(async (prepared) => {
+    let started = prepare().then(async (prepared) => {
       giveUpBasedir = await listenForControl(basedir, answer);
       await master.apply(prepared);
     });
@@ -72,11 +74,18 @@ export const run = defineCommand({
     onAbort(signal, () => stop(messageOf(signal.reason)));
 
     try {
-      await started.catch((error: unknown) => {
-        if (!isStopping) throw error;
-      });
-      if (!isStopping) log.info(`Millwright ${version} is ready (pid ${process.pid})`);
-      await master.stopped;
+      for (;;) {
+        await started.catch((error: unknown) => {
+          if (!isStopping && !master.wantsRestart) throw error;
+        });
+        if (!isStopping && !master.wantsRestart)
+          log.info(`Millwright ${version} is ready (pid ${process.pid})`);
+        await master.stopped;
+        if (isStopping || !master.wantsRestart) break;
+        master = newMaster();
+        log = master.log;
+        started = prepare().then(async (prepared) => void (await master.apply(prepared)));
+      }
       log.info('stopped');
     } finally {
       clearTimeout(quiet);

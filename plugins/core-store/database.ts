@@ -2,21 +2,19 @@ import {
   Clock,
   defineService,
   type Event,
+  Host,
   Listeners,
   Site,
   StoreUnavailable,
   type Transaction,
   token,
+  z,
 } from 'millwright/sdk';
 import { DatabasePlace } from './database_place.ts';
-import { openSqlite } from './open_sqlite.ts';
-import type { Connections, Sql } from './sql.ts';
+import { openDatabase } from './open_database.ts';
+import type { Connections, Membership, Sql, Write } from './sql.ts';
 import { transactionOn } from './transaction.ts';
 import { Writer } from './writer.ts';
-import { enrolMaster, markMaster } from './writes/masters.ts';
-
-/** Seconds. A master's claims hold this long after it was last seen alive. */
-const LEASE = 60;
 
 /** The open database, which the store and the event log share. */
 export interface Database {
@@ -24,8 +22,9 @@ export interface Database {
   readonly masterId: number;
   readonly installation: string;
   readonly outage: string | undefined;
-  /** Is told of each event after its commit. */
-  readonly events: Listeners<[Event]>;
+  readonly isShared: boolean;
+  /** Is told of each event after its commit, and of the master that made it if that is another. */
+  readonly events: Listeners<[Event, from?: number]>;
   write<Value>(work: (tx: Transaction, sql: Sql) => Promise<Value>): Promise<Value>;
 }
 
@@ -39,13 +38,20 @@ interface Open {
 
 export const database = defineService({
   provides: Database,
-  needs: { place: DatabasePlace, clock: Clock, site: Site },
-  create(self, { place, clock, site }) {
-    const events = new Listeners<[Event]>();
+  needs: { place: DatabasePlace, clock: Clock, site: Site, host: Host },
+  settings: {
+    'db.lease': z
+      .number()
+      .min(1)
+      .max(3600)
+      .default(30)
+      .describe('Seconds after which a silent master on PostgreSQL counts as dead. Read at start.'),
+  },
+  create(self, { place, clock, site, host }) {
+    const events = new Listeners<[Event, from?: number]>();
     let open: Open | undefined;
-    let identity = { masterId: 0, installation: '' };
+    let identity: Membership = { masterId: 0, installation: '', leave: async () => {} };
     let outage: string | undefined;
-    let cancelRenewal = (): void => {};
 
     function setOutage(problem: string | undefined): void {
       outage = problem;
@@ -57,27 +63,22 @@ export const database = defineService({
       return open;
     }
 
-    const write: Database['write'] = (work) =>
+    const writeSql: Write = (work) =>
       opened()
-        .writer.write((sql, emitted) => {
-          const emit = (event: Event): void => void emitted.push(event);
-          return work(
-            transactionOn({ sql, emit, now: clock.now(), masterId: identity.masterId }),
-            sql,
-          );
-        })
+        .writer.write(work)
         .catch((error: unknown) => {
           if (error instanceof StoreUnavailable && !self.signal.aborted) setOutage(error.message);
           throw error;
         });
 
-    function renewLease(): void {
-      cancelRenewal = clock.after(LEASE / 3, () => {
-        // A failure shows as this service's problem, and the next renewal tries again.
-        write((_, sql) => markMaster(sql, identity.masterId, true, clock.now())).catch(() => {});
-        renewLease();
+    const write: Database['write'] = (work) =>
+      writeSql((sql, emitted) => {
+        const emit = (event: Event): void => void emitted.push(event);
+        return work(
+          transactionOn({ sql, emit, now: clock.now(), masterId: identity.masterId }),
+          sql,
+        );
       });
-    }
 
     return {
       api: {
@@ -93,11 +94,21 @@ export const database = defineService({
         get outage() {
           return outage;
         },
+        get isShared() {
+          return opened().connections.isShared;
+        },
         events,
         write,
       },
       async start() {
-        const connections = await openSqlite(place.file);
+        const connections = await openDatabase(place, {
+          lease: self.options['db.lease'],
+          stopping: host.stopping,
+          mayMigrate: false,
+          onEvent: (event, from) => events.call(event, from),
+          onFenced: () => host.restart('the other masters have taken this one for dead'),
+          onCutOff: () => events.call({ type: 'master.cutOff' }),
+        });
         const { format, previousFormat, backup } = connections.upgrade;
         if (backup !== null) {
           self.log.info(
@@ -113,15 +124,11 @@ export const database = defineService({
           all: (statement, bindings) => writer.write((sql) => sql.all(statement, bindings)),
         };
         open = { connections, writer, reader };
-        identity = await writer.write((sql) => enrolMaster(sql, site.name, clock.now()));
-        renewLease();
+        identity = await connections.join(writeSql, site.name, clock);
       },
       async stop() {
-        cancelRenewal();
         if (open === undefined) return;
-        await write((_, sql) => markMaster(sql, identity.masterId, false, clock.now())).catch(
-          () => {},
-        );
+        await identity.leave().catch(() => {});
         await open.writer.close();
         await open.connections.close();
       },

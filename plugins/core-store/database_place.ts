@@ -3,8 +3,18 @@ import { defineService, Host, token, UserError, z } from 'millwright/sdk';
 
 export const IN_MEMORY = ':memory:';
 
+/** A `/`, `?` or `#` in a password would make part of it look like the database's name. */
+const isServerUrl = (url: string): boolean =>
+  /^(postgres|postgresql|mariadb|mysql):\/\//.test(url) &&
+  URL.canParse(url) &&
+  !/^\w+:\/\/[^/?#]*(#|[/?][^=]*@)/.test(url);
+
+export const isPostgresUrl = (url: string): boolean => isServerUrl(url) && url.startsWith('p');
+
+export type DatabasePlace = { readonly file: string } | { readonly url: string };
+
 /** Where the database is. It is a service of its own so that a command can ask without opening it. */
-export const DatabasePlace = token<{ readonly file: string }>('databasePlace');
+export const DatabasePlace = token<DatabasePlace>('databasePlace');
 
 export const databasePlace = defineService({
   provides: DatabasePlace,
@@ -12,13 +22,17 @@ export const databasePlace = defineService({
   settings: {
     'db.url': z
       .string()
-      .regex(/^sqlite:./, 'expected "sqlite:" and a file, such as "sqlite:state.sqlite"')
+      .refine(
+        (url) => /^sqlite:./.test(url) || isServerUrl(url),
+        'expected "sqlite:FILE", "postgresql://USER:PASSWORD@HOST/NAME" or the same with ' +
+          '"mariadb:". Percent-encode the password.',
+      )
       .default('sqlite:state.sqlite'),
   },
   create(self, { host }) {
     const url = self.options['db.url'];
     return {
-      api: { file: sqliteFileOf(url, host.stateDir) },
+      api: isServerUrl(url) ? { url } : { file: sqliteFileOf(url, host.stateDir) },
       reconfigService(options) {
         if (url === options['db.url']) return;
         throw new UserError('db.url: a running master cannot change its database. Restart it.');

@@ -11,7 +11,7 @@ export async function migrate(
   knex: Knex,
   where: string,
   migrations: typeof MIGRATIONS,
-  backUp: (format: number) => Promise<string>,
+  backUp: (format: number) => Promise<string | null>,
 ): Promise<DatabaseUpgrade> {
   const format = await formatOf(knex, where);
   if (format > migrations.length) {

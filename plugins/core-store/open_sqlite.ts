@@ -4,6 +4,7 @@ import knexFor, { type Knex } from 'knex';
 import { codeOf, fileTimestamp, messageOf, UserError } from 'millwright/sdk';
 import { backUpSqlite } from './back_up_sqlite.ts';
 import { IN_MEMORY } from './database_place.ts';
+import { joinAlone } from './join_alone.ts';
 import { MIGRATIONS, migrate } from './migrate.ts';
 import type { Connections, Sql } from './sql.ts';
 import { SqliteConnection } from './sqlite_connection.ts';
@@ -49,7 +50,18 @@ export async function openSqlite(file: string, migrations = MIGRATIONS): Promise
     }
     const reader = file === IN_MEMORY ? null : leastBusy(await connect(knex), await connect(knex));
     const isOutage = (error: unknown): boolean => OUTAGES.test(codeOf(error) ?? '');
-    return { writer, reader, upgrade, begin: 'BEGIN IMMEDIATE', isOutage, close };
+    return {
+      writer,
+      reader,
+      upgrade,
+      isShared: false,
+      begin: () => writer.all('BEGIN IMMEDIATE'),
+      commit: () => writer.all('COMMIT'),
+      rollBack: () => writer.all('ROLLBACK'),
+      join: joinAlone,
+      isOutage,
+      close,
+    };
   } catch (error) {
     await close();
     if (error instanceof UserError) throw error;

@@ -1,5 +1,6 @@
 import type { Json, Reader } from 'millwright/sdk';
 import { applyWhere } from './apply_where.ts';
+import { nullOrder } from './null_order.ts';
 import { selectOne } from './rows.ts';
 import { run, type Sql } from './sql.ts';
 import { codecOf, decode, sqlName } from './tables.ts';
@@ -29,7 +30,8 @@ export function readerOn(sql: Sql): Reader {
       }
       for (const { field, isDown } of keys) {
         codecOf(kind, field);
-        select.orderBy(sqlName(field), isDown ? 'desc' : 'asc');
+        const nulls = nullOrder(sql.knex, `${sqlName(kind)}.${sqlName(field)}`, isDown);
+        select.orderBy(sqlName(field), isDown ? 'desc' : 'asc', nulls);
       }
       if (limit !== undefined) select.limit(limit);
       if (offset) select.offset(offset);

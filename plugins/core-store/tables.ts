@@ -5,7 +5,8 @@ import type { Row } from './sql.ts';
 export type Codec = 'plain' | 'flag' | 'json' | 'list' | 'object';
 
 /** Tables that have no public record. */
-export type TableName = RecordKind | 'logChunks' | 'state' | 'events' | 'cursors';
+export type TableName =
+  RecordKind | 'logChunks' | 'state' | 'events' | 'cursors' | 'sessions' | 'duties' | 'posts';
 
 const [plain, flag, json, list, object] = ['plain', 'flag', 'json', 'list', 'object'] as const;
 const id = plain;
@@ -22,7 +23,15 @@ const ending = { complete: flag, completeAt: plain, result: plain };
 const FIELDS: { readonly [Kind in RecordKind]: Readonly<Record<keyof Records[Kind], Codec>> } = {
   masters: { ...named, active: flag, lastActive: plain },
   builders: { ...named, description: plain, tags: list },
-  workers: { ...named, info: object, paused: flag, pauseReason: plain, graceful: flag },
+  workers: {
+    ...named,
+    info: object,
+    paused: flag,
+    pauseReason: plain,
+    graceful: flag,
+    masterId: id,
+    agent: plain,
+  },
   schedulers: { ...named, enabled: flag, masterId: id },
   changeSources: { ...named, masterId: id },
   users: { id, source: plain, identifier: plain, email: plain },

@@ -1,7 +1,7 @@
 import type { Transaction } from 'millwright/sdk';
 import { readerOn } from './reader.ts';
 import { insert, remove, update } from './rows.ts';
-import { finishBuild, startBuild } from './writes/builds.ts';
+import { adoptBuild, finishBuild, startBuild } from './writes/builds.ts';
 import { addBuildset } from './writes/buildsets.ts';
 import { addChanges } from './writes/changes.ts';
 import { addLog, appendToLog } from './writes/logs.ts';
@@ -36,6 +36,7 @@ export function transactionOn(writing: Writing): Transaction {
     setRequestPriority: (id, priority) => update(sql, 'requests', { id, ...WAITING }, { priority }),
 
     startBuild: (build) => startBuild(writing, build),
+    adoptBuild: (build) => adoptBuild(writing, build),
     async updateBuild(buildId, values) {
       await update(sql, 'builds', { id: buildId, complete: false }, values);
       emit({ type: 'build.updated', buildId });

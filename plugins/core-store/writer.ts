@@ -8,14 +8,11 @@ import {
   withDeadline,
 } from 'millwright/sdk';
 import { appendEvents } from './event_rows.ts';
-import type { Connections, Sql } from './sql.ts';
+import type { Connections, Sql, Work } from './sql.ts';
 
 /** A transaction takes no further work after this long, so that those in it are not kept waiting. */
 const LONGEST_GATHERING_MS = 20;
 const LONGEST_WORK = 120;
-
-/** Work inside a transaction. It adds the events that it makes true to `events`. */
-export type Work<Value> = (sql: Sql, events: Event[]) => Promise<Value>;
 
 interface Job {
   /** Returns what tells the caller of success. */
@@ -70,13 +67,13 @@ export class Writer {
   }
 
   async #transact(): Promise<void> {
-    const { writer, begin, isOutage } = this.#connections;
+    const { writer, begin, commit, rollBack, isOutage } = this.#connections;
     const jobs = this.#waiting.splice(0, 1);
     const successes: (() => void)[] = [];
     const events: Event[] = [];
-    const deadline = performance.now() + LONGEST_GATHERING_MS;
     try {
-      await writer.all(begin);
+      await begin();
+      const deadline = performance.now() + LONGEST_GATHERING_MS;
       for (const job of jobs) {
         // If the first job fails, there is nothing to keep, so it needs no savepoint.
         const isFirst = job === jobs[0];
@@ -93,10 +90,10 @@ export class Writer {
         if (performance.now() < deadline) jobs.push(...this.#waiting.splice(0, 1));
       }
       await appendEvents(writer, events, this.#clock.now());
-      await writer.all('COMMIT');
+      await commit(events);
     } catch (error) {
       // The database may have rolled back by itself, and then has no transaction to end.
-      await writer.all('ROLLBACK').catch(() => {});
+      await rollBack().catch(() => {});
       const outage = new StoreUnavailable(`the database cannot be written: ${messageOf(error)}`);
       for (const job of jobs) job.reject(isOutage(error) ? outage : error);
       return;
@@ -107,13 +104,13 @@ export class Writer {
 
   /** A job's connection is cut off when it ends, so that it cannot write into another's turn. */
   async #run(job: Job, events: Event[]): Promise<() => void> {
-    const { writer, isOutage } = this.#connections;
+    const { writer } = this.#connections;
     let barrier: unknown;
     const all: Sql['all'] = (statement, bindings) => {
       if (barrier !== undefined) return Promise.reject(barrier);
       return writer.all(statement, bindings).catch((error: unknown) => {
         // The transaction may be gone, even if the job catches this and carries on.
-        if (isOutage(error)) barrier = error;
+        barrier ??= error;
         throw error;
       });
     };

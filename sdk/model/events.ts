@@ -1,3 +1,4 @@
+import type { Json } from './properties.ts';
 import type { Result } from './result.ts';
 
 interface OfRequest {
@@ -37,6 +38,9 @@ export interface StoredEvents {
 
 /** The events that only live subscribers get. */
 export interface PassingEvents {
+  'request.updated': Omit<OfRequest, 'buildsetId'>;
+  /** The master that made the event has taken the build over from another. */
+  'build.adopted': { readonly buildId: number };
   'build.updated': { readonly buildId: number };
   'step.new': OfStep;
   'step.updated': OfStep;
@@ -49,6 +53,21 @@ export interface PassingEvents {
   'worker.updated': { readonly workerId: number };
   'builder.updated': { readonly builderId: number };
   'scheduler.updated': { readonly schedulerId: number };
+  'master.started': { readonly masterId: number; readonly name: string };
+  /** It has stopped, or its lease has run out. */
+  'master.stopped': { readonly masterId: number };
+  /** This master has not reached the database for the length of its lease. It may come repeatedly. */
+  'master.cutOff': Record<never, never>;
+  /** This and the next three carry what goes through `Cluster`. */
+  'master.posted': { readonly topic: string; readonly value: Json };
+  'master.asked': {
+    readonly masterId: number;
+    readonly id: string;
+    readonly topic: string;
+    readonly question: Json;
+  };
+  'master.answered': { readonly id: string; readonly answer: Json | undefined };
+  'duty.free': { readonly name: string };
 }
 
 type AllEvents = StoredEvents & PassingEvents;

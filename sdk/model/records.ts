@@ -28,6 +28,10 @@ export interface WorkerRecord {
   readonly paused: boolean;
   readonly pauseReason: string | null;
   readonly graceful: boolean;
+  /** The master that it is connected to. Kept only where there can be several. */
+  readonly masterId: number | null;
+  /** Names the agent's process that last connected. Kept likewise. */
+  readonly agent: string | null;
 }
 
 /** A scheduler that is configured, or was once. */

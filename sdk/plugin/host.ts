@@ -41,6 +41,8 @@ export interface Host {
   maskLog(mask: (line: string) => string, signal: AbortSignal): void;
   /** Begins to stop the master. */
   stop(reason: string): void;
+  /** Begins to stop the master, which `kernel run` then starts again with nothing kept in memory. */
+  restart(reason: string): void;
   plugins(): readonly PluginInfo[];
   health(): readonly Health[];
 }

@@ -1,3 +1,4 @@
+export * from './cluster.ts';
 export * from './history.ts';
 export * from './query.ts';
 export * from './reader.ts';
@@ -5,3 +6,4 @@ export * from './related.ts';
 export * from './store.ts';
 export * from './transaction.ts';
 export * from './upkeep.ts';
+export * from './when_available.ts';

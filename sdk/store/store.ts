@@ -69,13 +69,18 @@ export interface Follower<Type extends keyof StoredEvents> {
 
 /** What happens, as it happens. */
 export interface Events {
-  /** Calls back with each event after its commit, until the signal aborts. */
-  subscribe(listener: (event: Event) => void, signal: AbortSignal): void;
-  /** Sends an event that goes with no write to the live subscribers. */
+  /**
+   * Calls back with each event after its commit, until the signal aborts. All masters get all events
+   * in the same order, and `from` is the id of the master that made one, if that is another. The work
+   * of a `Store.write` begins only after the call for every event of another master before it.
+   */
+  subscribe(listener: (event: Event, from?: number) => void, signal: AbortSignal): void;
+  /** Sends an event that goes with no write to this master's live subscribers. */
   announce(event: Event): void;
   /**
    * Feeds a follower, whenever a whole configuration is in force, until the signal aborts. Await it
-   * in `start`: the place of a name that nobody follows once all has started is forgotten.
+   * in `start`: the place of a name that nobody follows once all has started is forgotten. Of
+   * several masters that follow one name, one at a time is fed.
    */
   follow<Type extends keyof StoredEvents>(
     follower: Follower<Type>,

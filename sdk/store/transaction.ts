@@ -121,6 +121,8 @@ export interface Transaction extends Reader {
       properties(number: number): Properties;
     },
   ): Promise<Build | undefined>;
+  /** Makes another master's unfinished build this one's. */
+  adoptBuild(build: Pick<Build, 'id' | 'requestId'>): Promise<void>;
   updateBuild(
     buildId: number,
     values: Partial<Pick<Build, 'summary' | 'properties' | 'checkpoint'>>,

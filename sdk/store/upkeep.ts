@@ -18,6 +18,11 @@ export interface Upkeep {
   backUp(file: string): Promise<void>;
   /** Backs up and migrates a database that no master is using. */
   upgrade(): Promise<DatabaseUpgrade>;
+  /**
+   * Copies all of a SQLite database that no master is using to an empty one on PostgreSQL, or else
+   * nothing. Returns how many rows each table has.
+   */
+  moveTo(url: string): Promise<Record<string, number>>;
 }
 
 /** Backups and upgrades of the database. */

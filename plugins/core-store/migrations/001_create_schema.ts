@@ -1,20 +1,15 @@
 import type { Knex } from 'knex';
-
-type Table = Knex.CreateTableBuilder;
+import { bytes, dialectOf, flag, id, key, type Table, text } from './columns.ts';
 
 // There are no foreign keys: old history is dropped table by table, and checking them costs time on
 // the path of every step. JSON is kept as text, and times as seconds since 1970.
-const id = (table: Table, column: string): Knex.ColumnBuilder => table.integer(column);
-const flag = (table: Table, column: string, initial = false): Knex.ColumnBuilder =>
-  table.boolean(column).notNullable().defaultTo(initial);
-const long = (table: Table, column: string): Knex.ColumnBuilder => table.text(column, 'longtext');
 
 function sourceVersion(table: Table): void {
-  table.string('codebase').notNullable();
-  table.text('repository').notNullable();
-  table.text('project').notNullable();
-  table.string('branch');
-  table.string('revision');
+  key(table, 'codebase').notNullable();
+  text(table, 'repository').notNullable();
+  text(table, 'project').notNullable();
+  key(table, 'branch');
+  key(table, 'revision');
 }
 
 function ending(table: Table): void {
@@ -34,63 +29,85 @@ function link(left: string, right: string): (table: Table) => void {
 
 const TABLES: Readonly<Record<string, (table: Table) => void>> = {
   masters(table) {
-    table.string('name').notNullable().unique();
+    key(table, 'name').notNullable().unique();
     flag(table, 'active');
     table.double('last_active').notNullable().defaultTo(0);
+    table.double('lease_until');
+    id(table, 'seen_commit');
+  },
+  sessions(table) {
+    key(table, 'token', 32).notNullable().unique();
+    id(table, 'master_id');
+    table.bigint('mark').notNullable();
+  },
+  commits(table) {
+    id(table, 'master_id').notNullable();
+    text(table, 'events').notNullable();
+  },
+  duties(table) {
+    key(table, 'name').notNullable().unique();
+    id(table, 'master_id').notNullable();
+  },
+  posts(table) {
+    id(table, 'master_id').notNullable();
+    key(table, 'topic').notNullable();
+    text(table, 'value').notNullable();
   },
   builders(table) {
-    table.string('name').notNullable().unique();
-    table.text('description');
-    table.text('tags');
+    key(table, 'name').notNullable().unique();
+    text(table, 'description');
+    text(table, 'tags');
     table.integer('last_number').notNullable().defaultTo(0);
   },
   workers(table) {
-    table.string('name').notNullable().unique();
-    table.text('info');
+    key(table, 'name').notNullable().unique();
+    text(table, 'info');
     flag(table, 'paused');
-    table.text('pause_reason');
+    text(table, 'pause_reason');
     flag(table, 'graceful');
+    id(table, 'master_id');
+    text(table, 'agent');
   },
   schedulers(table) {
-    table.string('name').notNullable().unique();
+    key(table, 'name').notNullable().unique();
     flag(table, 'enabled', true);
     id(table, 'master_id');
   },
   change_sources(table) {
-    table.string('name').notNullable().unique();
+    key(table, 'name').notNullable().unique();
     id(table, 'master_id');
   },
   users(table) {
-    table.string('hash', 32).notNullable().unique();
-    table.string('source').notNullable();
-    table.text('identifier').notNullable();
-    table.text('email');
+    key(table, 'hash', 32).notNullable().unique();
+    key(table, 'source').notNullable();
+    text(table, 'identifier').notNullable();
+    text(table, 'email');
   },
   patches(table) {
     table.integer('level').notNullable();
-    table.binary('body').notNullable();
-    table.text('subdir');
-    table.text('author').notNullable();
-    table.text('comment').notNullable();
+    bytes(table, 'body').notNullable();
+    text(table, 'subdir');
+    text(table, 'author').notNullable();
+    text(table, 'comment').notNullable();
   },
   source_stamps(table) {
-    table.string('hash', 32).notNullable().unique();
+    key(table, 'hash', 32).notNullable().unique();
     sourceVersion(table);
     id(table, 'patch_id').index();
     table.double('created_at').notNullable();
   },
   changes(table) {
-    table.string('key_hash', 32).unique();
-    table.string('line_hash', 32).notNullable().index();
+    key(table, 'key_hash', 32).unique();
+    key(table, 'line_hash', 32).notNullable().index();
     sourceVersion(table);
-    table.text('author').notNullable();
-    table.text('committer');
-    long(table, 'comments').notNullable();
-    long(table, 'files').notNullable();
-    table.string('category');
-    table.text('revlink').notNullable();
+    text(table, 'author').notNullable();
+    text(table, 'committer');
+    text(table, 'comments').notNullable();
+    text(table, 'files').notNullable();
+    key(table, 'category');
+    text(table, 'revlink').notNullable();
     table.double('when').notNullable().index();
-    long(table, 'properties').notNullable();
+    text(table, 'properties').notNullable();
     flag(table, 'untrusted');
     id(table, 'source_stamp_id').notNullable().index();
     id(table, 'parent_id').index();
@@ -99,15 +116,15 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     table.index(['revision']);
   },
   buildsets(table) {
-    table.text('reason').notNullable();
-    table.string('scheduler');
-    table.text('external_id').index();
-    long(table, 'properties').notNullable();
+    text(table, 'reason').notNullable();
+    key(table, 'scheduler');
+    text(table, 'external_id').index();
+    text(table, 'properties').notNullable();
     flag(table, 'untrusted');
     table.double('submitted_at').notNullable().index();
     ending(table);
     id(table, 'parent_build_id').index();
-    table.text('parent_relationship');
+    text(table, 'parent_relationship');
     id(table, 'rebuilt_build_id').index();
     table.index(['complete']);
   },
@@ -117,7 +134,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
   requests(table) {
     id(table, 'buildset_id').notNullable();
     id(table, 'builder_id').notNullable();
-    table.integer('priority').notNullable();
+    table.bigint('priority').notNullable();
     flag(table, 'waited_for');
     table.double('submitted_at').notNullable();
     flag(table, 'claimed');
@@ -125,7 +142,7 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     id(table, 'claimed_by_master_id');
     ending(table);
     table.integer('retries').notNullable().defaultTo(0);
-    table.string('collapse_key', 32);
+    key(table, 'collapse_key', 32);
     id(table, 'collapsed_into_id').index();
     table.index(['buildset_id', 'complete']);
     table.index(['builder_id']);
@@ -141,37 +158,36 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     id(table, 'master_id').notNullable();
     table.double('started_at').notNullable();
     ending(table);
-    table.text('summary').notNullable();
-    long(table, 'properties').notNullable();
+    text(table, 'summary').notNullable();
+    text(table, 'properties').notNullable();
     table.double('lock_wait').notNullable().defaultTo(0);
-    long(table, 'checkpoint');
+    text(table, 'checkpoint');
     table.unique(['builder_id', 'number']);
     table.index(['builder_id']);
     table.index(['complete', 'complete_at']);
     // With these, the newest few of a long history are found without sorting it.
     table.index(['builder_id', 'complete', 'number']);
     table.index(['started_at']);
-    table.index(['complete_at']);
   },
   steps(table) {
     id(table, 'build_id').notNullable();
     table.integer('number').notNullable();
-    table.string('name').notNullable();
+    text(table, 'name').notNullable();
     table.double('started_at').notNullable();
     table.double('locks_acquired_at');
     ending(table);
-    table.text('summary').notNullable();
-    long(table, 'urls').notNullable();
+    text(table, 'summary').notNullable();
+    text(table, 'urls').notNullable();
     flag(table, 'hidden');
-    long(table, 'statistics').notNullable();
-    long(table, 'checkpoint');
+    text(table, 'statistics').notNullable();
+    text(table, 'checkpoint');
     table.unique(['build_id', 'number']);
   },
   logs(table) {
     id(table, 'step_id').notNullable();
-    table.string('name').notNullable();
-    table.string('slug').notNullable();
-    table.string('type', 8).notNullable();
+    text(table, 'name').notNullable();
+    key(table, 'slug').notNullable();
+    key(table, 'type', 8).notNullable();
     flag(table, 'complete');
     table.bigint('line_count').notNullable();
     table.bigint('size').notNullable();
@@ -182,51 +198,57 @@ const TABLES: Readonly<Record<string, (table: Table) => void>> = {
     table.bigint('first_line').notNullable();
     table.bigint('end_line').notNullable();
     flag(table, 'compressed');
-    table.binary('content').notNullable();
+    bytes(table, 'content').notNullable();
     table.unique(['log_id', 'end_line']);
   },
   test_result_sets(table) {
     for (const column of ['builder_id', 'build_id', 'step_id'])
       id(table, column).notNullable().index();
-    table.text('description').notNullable();
+    text(table, 'description').notNullable();
     for (const column of ['passed', 'failed', 'skipped']) table.integer(column).notNullable();
   },
   test_results(table) {
     id(table, 'set_id').notNullable().index();
-    table.text('name').notNullable();
-    table.string('status', 8).notNullable();
-    long(table, 'message');
-    table.text('path');
-    table.integer('line');
+    text(table, 'name').notNullable();
+    key(table, 'status', 8).notNullable();
+    text(table, 'message');
+    text(table, 'path');
+    table.bigint('line');
     table.double('duration');
   },
   state(table) {
-    table.string('owner').notNullable();
-    table.string('name').notNullable();
-    long(table, 'value').notNullable();
-    long(table, 'holds');
+    key(table, 'owner').notNullable();
+    key(table, 'name').notNullable();
+    text(table, 'value').notNullable();
+    text(table, 'holds');
     table.unique(['owner', 'name']);
   },
   events(table) {
-    table.string('type', 32).notNullable();
+    key(table, 'type', 32).notNullable();
     table.double('at').notNullable();
-    table.text('body').notNullable();
+    text(table, 'body').notNullable();
   },
   cursors(table) {
-    table.string('name').notNullable().unique();
+    key(table, 'name').notNullable().unique();
     table.bigint('event_id').notNullable();
-    table.text('types').notNullable();
+    text(table, 'types').notNullable();
   },
 };
 
 export async function createSchema(knex: Knex): Promise<void> {
+  const dialect = dialectOf(knex);
   for (const [name, columns] of Object.entries(TABLES)) {
     await knex.schema.createTable(name, (table) => {
-      table.increments('id');
+      if (dialect === 'sqlite3') table.increments('id');
+      else table.bigIncrements('id');
       columns(table);
     });
   }
-  await knex.raw('create index state_holds on state (id) where holds is not null');
+  const holds = dialect === 'mysql' ? '(holds(1))' : '(id) where holds is not null';
+  await knex.raw(`create index state_holds on state ${holds}`);
+  // Null sorts first in every query, and only an index that agrees can give the order.
+  const byEnd = dialect === 'postgresql' ? 'complete_at nulls first' : 'complete_at';
+  await knex.raw(`create index builds_complete_at_index on builds (${byEnd})`);
   // The queue's own order. knex cannot write a descending index.
   await knex.raw(
     'create index requests_queue on requests (complete, claimed, builder_id, priority desc, id)',

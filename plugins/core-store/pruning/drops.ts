@@ -23,7 +23,8 @@ async function deleteSome(
   id: number,
   limit: number,
 ): Promise<boolean> {
-  const some = `select id from ${table} where ${where} limit ${limit}`;
+  // MariaDB takes a limit only in the inner of two selects.
+  const some = `select id from (select id from ${table} where ${where} limit ${limit}) few`;
   const gone = await sql.all(`delete from ${table} where id in (${some}) returning id`, [id]);
   return gone.length === limit;
 }

@@ -1,16 +1,16 @@
 import { type Build, RETRY, type Result, type Transaction } from 'millwright/sdk';
-import { insert, update } from '../rows.ts';
+import { insert, selectOne, update } from '../rows.ts';
 import { completeRequest, waitingRequest } from './requests.ts';
 import type { Writing } from './writing.ts';
 
 /** Binds a request's id, then a build's. */
 const LINK_CHANGES = `
+  insert into build_changes (build_id, change_id)
   with recursive covered (id, buildset_id) as (
     select id, buildset_id from requests where id = ?
     union all
     select older.id, older.buildset_id from requests older join covered on older.collapsed_into_id = covered.id
   )
-  insert into build_changes (build_id, change_id)
   select distinct ?, change_id from buildset_changes where buildset_id in (select buildset_id from covered)`;
 
 /** The sum is kept with the build so that a list of builds need not read their steps. */
@@ -38,7 +38,10 @@ export async function startBuild(
     'update builders set last_number = last_number + 1 where id = ? returning last_number',
     [builderId],
   );
-  const number = Number(counter?.last_number);
+  // MariaDB returns nothing from an update.
+  const number = Number(
+    counter?.last_number ?? (await selectOne(sql, 'builders', { id: builderId }))?.last_number,
+  );
   const values = {
     ...given,
     number,
@@ -52,6 +55,15 @@ export async function startBuild(
   await sql.all(LINK_CHANGES, [requestId, id]);
   emit({ type: 'build.new', buildId: id, requestId, buildsetId, builderId });
   return { id, ...values, complete: false, completeAt: null, result: null, lockWait: 0 };
+}
+
+export async function adoptBuild(
+  { sql, masterId, emit }: Writing,
+  { id, requestId }: Parameters<Transaction['adoptBuild']>[0],
+): Promise<void> {
+  await update(sql, 'builds', { id }, { masterId });
+  await update(sql, 'requests', { id: requestId }, { claimedByMasterId: masterId });
+  emit({ type: 'build.adopted', buildId: id });
 }
 
 export async function finishBuild(

@@ -19,8 +19,12 @@ export async function enrolMaster(
   await run(sql, claimed.update({ claimed_by_master_id: id }));
   for (const table of ['schedulers', 'change_sources'])
     await run(sql, knex(table).update({ master_id: null }));
-  const [row] = await run(sql, knex('millwright').select('installation'));
-  return { masterId: id, installation: String(row?.installation) };
+  return { masterId: id, installation: await installationOf(sql) };
+}
+
+export async function installationOf(sql: Sql): Promise<string> {
+  const [row] = await sql.all('select installation from millwright');
+  return String(row?.installation);
 }
 
 export async function markMaster(

@@ -47,7 +47,7 @@ export class AgentConnection implements Connection {
   constructor(wire: Wire, { info, spoolId }: Hello) {
     this.info = info;
     this.spoolId = spoolId;
-    this.closed = wire.closed;
+    this.closed = wire.socket.closed;
     this.#wire = wire;
     wire.onMessage = (message) => this.#receive(message);
     onAbort(this.closed, () => {
@@ -160,11 +160,11 @@ export class AgentConnection implements Connection {
   }
 
   isAlive(): Promise<boolean> {
-    return this.#wire.isAlive();
+    return this.#wire.socket.isAlive();
   }
 
   close(reason: string): void {
-    this.#wire.close(reason);
+    this.#wire.socket.close(reason);
   }
 
   #nextCall(): number {

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
 import {
+  type Door,
   defineService,
   Http,
   HttpError,
@@ -10,23 +11,12 @@ import {
   Workers,
   z,
 } from 'millwright/sdk';
-import {
-  chooseVersion,
-  formatRange,
-  type Hello,
-  LONGEST_MESSAGE,
-  PROTOCOL_VERSIONS,
-  ProtocolError,
-  parseCredentials,
-  REFUSAL_HEADER,
-  VERSION_HEADER,
-  WORKER_PATH,
-} from 'millwright/sdk/protocol';
+import { LONGEST_MESSAGE, parseCredentials, REFUSAL_HEADER } from 'millwright/sdk/protocol';
 import { WebSocketServer } from 'ws';
-import { AgentConnection } from './agent_connection.ts';
-import { Wire } from './wire.ts';
+import { agentDoor } from './agent_door.ts';
+import { Peer } from './peer.ts';
 
-const HELLO_DEADLINE_MS = 30_000;
+const MEETING_SECONDS = 30;
 
 export const hub = defineService({
   provides: Hub,
@@ -48,13 +38,12 @@ export const hub = defineService({
       maxPayload: LONGEST_MESSAGE,
       autoPong: false,
     });
-    server.on('headers', (headers, request) => {
-      headers.push(`${VERSION_HEADER}: ${chooseVersion(offerOf(request))}`);
-    });
-    /** The latest wire of each agent's process. */
-    const wires = new Map<string, Wire>();
+    const extraHeaders = new WeakMap<IncomingMessage, readonly string[]>();
+    server.on('headers', (headers, request) => headers.push(...(extraHeaders.get(request) ?? [])));
 
     async function admit(
+      door: Door,
+      signal: AbortSignal,
       request: IncomingMessage,
       socket: Duplex,
       head: Buffer,
@@ -66,9 +55,9 @@ export const hub = defineService({
         self.log.warn(`refused ${who}: ${message}`);
         socket.end(refusal(status, message), () => socket.destroy());
       };
-      if (chooseVersion(offerOf(request)) === undefined) {
-        return refuse('426 Upgrade Required', describeMismatch(offerOf(request)));
-      }
+      const answer = door.negotiate?.(request) ?? { headers: [] };
+      if ('refusal' in answer) return refuse('426 Upgrade Required', answer.refusal);
+      extraHeaders.set(request, answer.headers);
       const isKnown = await workers.authenticate(name, password).catch((error: unknown) => {
         // A secrets provider may be down for a while, so this is no refusal that ends the agent.
         self.log.error(`cannot check the password of ${who}`, error);
@@ -76,40 +65,32 @@ export const hub = defineService({
       });
       if (!isKnown) return refuse('401 Unauthorized', 'wrong worker name or password');
       server.handleUpgrade(request, socket, head, (webSocket) => {
-        const heartbeat = self.options.workerHeartbeat;
-        const wire = new Wire(webSocket, request.socket, heartbeat);
-        const deadline = setTimeout(() => wire.close('it sent no hello'), HELLO_DEADLINE_MS);
-        const complain = (): void => self.log.warn(`dropped ${who}: ${wire.closed.reason.message}`);
-        const stopComplaining = onAbort(wire.closed, complain);
-        const unsubscribe = onAbort(self.signal, () => wire.close('the master is stopping'));
-        onAbort(wire.closed, () => {
-          clearTimeout(deadline);
-          unsubscribe();
-        });
-        wire.onMessage = (message) => {
-          if (!('instance' in message)) throw new ProtocolError('the first message is no hello');
-          clearTimeout(deadline);
-          stopComplaining();
-          attach(name, wire, message).then(
-            () => wire.send({ type: 'welcome', heartbeat }),
-            (error: unknown) => {
-              if (wire.closed.aborted) return;
-              self.log.warn(`refused ${who}: ${messageOf(error)}`);
-              wire.send({ type: 'refuse', message: messageOf(error) });
-              wire.close('refused');
-            },
-          );
-        };
+        const peer = new Peer(webSocket, request.socket, name, self.options.workerHeartbeat);
+        onAbort(
+          peer.closed,
+          onAbort(signal, () => peer.close('the master is stopping')),
+        );
+        void meet(door, peer, who);
       });
     }
 
-    async function attach(name: string, wire: Wire, hello: Hello): Promise<void> {
-      // An agent has one connection at a time, so its earlier one is dead, however it looks here.
-      const key = `${name}:${hello.instance}`;
-      wires.get(key)?.close('its agent has connected anew');
-      wires.set(key, wire);
-      onAbort(wire.closed, () => wires.delete(key));
-      await workers.attach(name, new AgentConnection(wire, hello));
+    async function meet(door: Door, peer: Peer, who: string): Promise<void> {
+      const giveUp = (): void =>
+        peer.close(`it did not say what it is within ${MEETING_SECONDS} s`);
+      const deadline = setTimeout(giveUp, MEETING_SECONDS * 1000);
+      try {
+        await door.meet(peer);
+      } catch (error) {
+        self.log.warn(`${peer.closed.aborted ? 'dropped' : 'refused'} ${who}: ${messageOf(error)}`);
+        peer.close(messageOf(error));
+      } finally {
+        clearTimeout(deadline);
+      }
+    }
+
+    function open(door: Door, signal: AbortSignal): void {
+      const handle = admit.bind(undefined, door, signal);
+      http.upgrade({ path: door.path, access: 'public', handle }, signal);
     }
 
     return {
@@ -117,23 +98,12 @@ export const hub = defineService({
         get localUrl() {
           return http.localUrl;
         },
+        open,
       },
-      start() {
-        http.upgrade({ path: `/${WORKER_PATH}`, access: 'public', handle: admit }, self.signal);
-      },
+      start: () => open(agentDoor(workers), self.signal),
     };
   },
 });
-
-function offerOf(request: IncomingMessage): string {
-  return String(request.headers[VERSION_HEADER] ?? '');
-}
-
-function describeMismatch(offer: string): string {
-  const theirs = /^[\d-]{1,13}$/.test(offer) ? `protocol ${offer}` : 'an unknown protocol';
-  const ours = formatRange(PROTOCOL_VERSIONS);
-  return `the agent speaks ${theirs}, and the master ${ours}. Use the agent that this master serves.`;
-}
 
 function refusal(status: string, message: string): string {
   return [

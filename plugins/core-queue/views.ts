@@ -1,6 +1,5 @@
 // What users' callbacks are shown.
 import { randomUUID } from 'node:crypto';
-import { posix, win32 } from 'node:path';
 import {
   type BuilderView,
   type Connection,
@@ -11,6 +10,7 @@ import {
   type Outcome,
   type Output,
   type Primitive,
+  pathsOn,
   type RequestView,
   UserError,
   valuesOf,
@@ -75,10 +75,10 @@ export function workerView(worker: LiveWorker, { store, site }: Surroundings): W
     quarantine: (seconds) => worker.quarantine(seconds),
     resetQuarantine: () => worker.resetQuarantine(),
     async stat(path) {
-      const { platform, basedir } = connection().info;
+      const { info } = connection();
       const outcome = await run({
         kind: 'stat',
-        path: (platform === 'win32' ? win32 : posix).resolve(basedir, path),
+        path: pathsOn(info).resolve(info.basedir, path),
       });
       return outcome.kind === 'done' ? (outcome.value as FileStatus | null) : null;
     },

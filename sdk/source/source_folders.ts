@@ -1,5 +1,6 @@
-import { type PlatformPath, posix, win32 } from 'node:path';
+import type { PlatformPath } from 'node:path';
 import { type Step, StepFailure } from '../steps/mod.ts';
+import { pathsOn } from '../workers/mod.ts';
 
 /** The folders of a source step on its worker, all absolute. */
 export interface SourceFolders {
@@ -14,7 +15,7 @@ export interface SourceFolders {
 
 /** Chooses the folders, and refuses a `workdir` whose removal would take the worker with it. */
 export function sourceFolders(step: Step, isCopied: boolean): SourceFolders {
-  const paths = step.worker.platform === 'win32' ? win32 : posix;
+  const paths = pathsOn(step.worker);
   const tree = paths.resolve(step.path());
   const toBasedir = paths.relative(tree, step.worker.basedir);
   if (!paths.isAbsolute(toBasedir) && toBasedir.split(paths.sep)[0] !== '..') {

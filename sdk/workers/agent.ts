@@ -16,14 +16,5 @@ export interface AgentProgram {
 /** The agent as one file. */
 export const AgentProgram = token<AgentProgram>('agent-program');
 
-/** The door that agents come in by. A component that starts an agent needs it to be open. */
-export interface Hub {
-  /** The `--master` of an agent on this machine. */
-  readonly localUrl: string;
-}
-
-/** The door that agents come in by. */
-export const Hub = token<Hub>('hub');
-
 /** The source behind `millwright/sdk/protocol`, for a plugin that bundles an agent. */
 export const PROTOCOL_SOURCE = new URL('../protocol/mod.ts', import.meta.url);

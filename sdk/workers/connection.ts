@@ -3,7 +3,7 @@ import type { Outcome, Output, Primitive } from './commands.ts';
 
 /** What a worker says of itself when it connects. */
 export interface WorkerInfo {
-  /** As Node names it, such as `linux` or `win32`. */
+  /** As Node names it, such as `linux` or `win32`; or `posix`, if it tells no more. */
   readonly platform: string;
   readonly basedir: string;
   readonly version: string;

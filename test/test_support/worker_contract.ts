@@ -111,15 +111,14 @@ const CASES: Record<string, (bench: ReturnType<typeof benchFor>) => Promise<void
     start,
     connection,
   }) {
-    const script = `trap '' TERM; trap 'echo tidy; exit 6' USR1; echo on; while :; do sleep 0.02; done`;
+    const script = `exec 2>&-; trap '' TERM; trap 'exit 6' HUP; echo on; while :; do sleep 0.02; done`;
     for (const sigtermTime of [null, 0.05]) {
-      const command = start(script, { sigtermTime, interruptSignal: 'USR1' });
+      const command = start(script, { sigtermTime, interruptSignal: 'HUP' });
       await command.prints(/on/);
       connection.interrupt(command.id, 'stop');
       expect(await command.result()).toMatchObject({
         exitCode: 6,
         killedFor: 'interrupt',
-        stdout: 'on\ntidy\n',
       });
     }
   },

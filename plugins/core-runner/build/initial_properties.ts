@@ -1,19 +1,15 @@
-import { posix, win32 } from 'node:path';
 import {
   type Assignment,
   type Json,
   type LiveBuilder,
   type Properties,
+  pathsOn,
   Unrendered,
   type WorkerInfo,
 } from 'millwright/sdk';
 import type { Engine } from '../engine.ts';
 
 type Entry = readonly [value: Json | Unrendered<Json>, source: string];
-
-export function pathsOn(worker: WorkerInfo): typeof posix {
-  return worker.platform === 'win32' ? win32 : posix;
-}
 
 export function builddirOn(worker: WorkerInfo, builder: LiveBuilder): string {
   return pathsOn(worker).resolve(worker.basedir, builder.workerBuilddir);

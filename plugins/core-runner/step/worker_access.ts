@@ -4,6 +4,7 @@ import {
   type FilePrimitive,
   type FileStatus,
   type Json,
+  pathsOn,
   type ShellPrimitive,
   type Step,
   UserError,
@@ -11,7 +12,7 @@ import {
   type WorkerFiles,
   type WorkerInfo,
 } from 'millwright/sdk';
-import { builddirOn, pathsOn } from '../build/initial_properties.ts';
+import { builddirOn } from '../build/initial_properties.ts';
 import { encodingFor } from '../logs/encoding.ts';
 import { Commands } from './commands.ts';
 import { ShellSink } from './shell_sink.ts';

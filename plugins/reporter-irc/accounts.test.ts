@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { connectPerson } from './test_support/person.ts';
+import { connectPerson } from '../../test/test_support/person.ts';
 import { openRoom, startBot } from './test_support/start_bot.ts';
 import { passwordOf, startNetwork } from './test_support/start_network.ts';
 

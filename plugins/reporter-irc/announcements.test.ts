@@ -1,7 +1,7 @@
 import { EXCEPTION, FAILURE, SUCCESS, WARNINGS } from 'millwright/sdk';
 import { expect, test } from 'vitest';
-import { sharedNgircd } from './test_support/ngircd.ts';
-import { connectPerson } from './test_support/person.ts';
+import { sharedNgircd } from '../../test/test_support/ngircd.ts';
+import { connectPerson } from '../../test/test_support/person.ts';
 import { buildUrl, meetBot, SHA } from './test_support/start_bot.ts';
 
 const ngircd = sharedNgircd();

@@ -14,8 +14,8 @@ import {
 } from 'millwright/sdk';
 import { ScriptedWorker } from 'millwright/sdk/testing';
 import { expect, test } from 'vitest';
-import { sharedNgircd } from './test_support/ngircd.ts';
-import { connectPerson } from './test_support/person.ts';
+import { sharedNgircd } from '../../test/test_support/ngircd.ts';
+import { connectPerson } from '../../test/test_support/person.ts';
 import { buildUrl, meetBot, SHA } from './test_support/start_bot.ts';
 
 const ngircd = sharedNgircd();

@@ -1,10 +1,10 @@
 import { FAILURE, SUCCESS } from 'millwright/sdk';
 import { configErrors, requireProgram } from 'millwright/sdk/testing';
 import { expect, onTestFinished, test } from 'vitest';
+import { sharedNgircd, startNgircd } from '../../test/test_support/ngircd.ts';
+import { connectPerson } from '../../test/test_support/person.ts';
 import { startRelay } from '../../test/test_support/relay.ts';
 import { selfSigned } from '../../test/test_support/self_signed.ts';
-import { sharedNgircd, startNgircd } from './test_support/ngircd.ts';
-import { connectPerson } from './test_support/person.ts';
 import { meetBot, openRoom, startBot } from './test_support/start_bot.ts';
 
 const ngircd = sharedNgircd();

@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { abortable, deferred, defineStep, Events, Host, z } from 'millwright/sdk';
 import { FakeClock, ScriptedWorker, startMaster } from 'millwright/sdk/testing';
+import { connectPerson } from '../../../test/test_support/person.ts';
 import { IRC } from '../mod.ts';
-import { connectPerson } from './person.ts';
 
 export const SHA = 'c0ffee0123456789c0ffee0123456789c0ffee01';
 export const buildUrl = (number, builder = 1) =>

@@ -2,7 +2,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, requireProgram, scratchFolder, writeFiles } from 'millwright/sdk/testing';
 import { onTestFinished } from 'vitest';
-import { startServerProcess } from './server_process.ts';
+import { startServerProcess } from '../../../test/test_support/server_process.ts';
 
 const NOBODY = 65_534;
 const ACCOUNTS = ['ops', 'guest', 'builds'];

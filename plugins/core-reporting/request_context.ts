@@ -16,7 +16,7 @@ export async function requestContext(
   const job = await runner.jobOf(request);
   const builder = builders.get(request.builderId);
   const worker = workers.get(builder?.workerNames[0] ?? '');
-  const preview = builder && worker && runner.preview({ job, builder, worker }).catch(() => {});
+  const preview = builder && runner.preview({ job, builder, worker }).catch(() => {});
   const context = await preview;
   if (context) return context;
   // The builder is gone, or one of its properties cannot be rendered. The forge must still hear.

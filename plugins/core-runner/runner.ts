@@ -151,14 +151,14 @@ export const runner = defineService({
     const api: Runner = {
       start,
       jobOf: (request) => jobOf(store, request),
-      async preview(assignment) {
-        const { job, builder, worker } = assignment;
-        const { known, unrendered } = initialProperties(assignment, self.options);
+      async preview(prospect) {
+        const { job, builder, worker } = prospect;
+        const { known, unrendered } = initialProperties(prospect, self.options);
         const identity = {
           id: null,
           number: null,
           builderName: builder.name,
-          workerName: worker.name,
+          workerName: worker?.name ?? null,
         };
         const facts = new BuildFacts(identity, job, known, engine);
         await facts.renderProperties(unrendered);

@@ -97,7 +97,7 @@ async function triggerOnce(
 
 async function prepare(
   targets: readonly Target[],
-  { options, build, hideSecrets }: Step<TriggerOptions>,
+  { options, build, mask }: Step<TriggerOptions>,
   { schedulers, store }: Needs,
 ): Promise<(readonly [Target, (tx: Transaction) => Promise<AddedBuildset[]>])[]> {
   const { buildsetId, builderId, properties } = build;
@@ -116,7 +116,7 @@ async function prepare(
     }
     const values = { ...options.setProperties, ...copied, ...target.setProperties };
     for (const [name, value] of Object.entries(values)) {
-      if (JSON.stringify(hideSecrets(value)) === JSON.stringify(value)) continue;
+      if (JSON.stringify(mask.applyDeep(value)) === JSON.stringify(value)) continue;
       throw new UserError(`the property "${name}" holds a secret. Read that in the child instead.`);
     }
     const write = await scheduler.trigger({

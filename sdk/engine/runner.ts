@@ -26,6 +26,11 @@ export interface Assignment {
   readonly doom?: string;
 }
 
+/** A build that may come. Without a worker, it lacks the worker's properties. */
+export interface Prospect extends Pick<Assignment, 'job' | 'builder'> {
+  readonly worker?: LiveWorker | undefined;
+}
+
 /** How far a running build has come. */
 export interface Progress {
   readonly stepsDone: number;
@@ -52,7 +57,7 @@ export interface Runner {
   /** Reads what a request asks for. */
   jobOf(request: BuildRequest): Promise<Job>;
   /** What a build would know at its start, for rendering before there is one. */
-  preview(assignment: Assignment): Promise<BuildContext>;
+  preview(prospect: Prospect): Promise<BuildContext>;
   /** What a stored build knows, for rendering after the fact, as reporters do. */
   contextOf(build: Build): Promise<BuildContext>;
   /**

@@ -131,7 +131,10 @@ export interface Step<Options = unknown> extends StepView {
   readonly options: Options;
   /** The options as the configuration has them, to tell a fixed value from a rendered one. */
   readonly spec: Readonly<Record<string, unknown>>;
-  /** Hides the build's secrets in all that is stored. Apply it yourself before you shorten a text. */
+  /**
+   * Hides the build's secrets in all that is stored. Apply it yourself before you shorten a text,
+   * and to what the step sends elsewhere.
+   */
   readonly mask: Mask;
   /** Relative to the builder's folder, or absolute. */
   readonly workdir: string;
@@ -155,8 +158,6 @@ export interface Step<Options = unknown> extends StepView {
 
   /** Sets a property for the rest of the build. Its source is the step's type, unless given. */
   setProperty(name: string, value: Json, source?: string): void;
-  /** A copy of plain data with the build's secrets hidden, for what the step sends or stores itself. */
-  hideSecrets<Value extends Json>(value: Value): Value;
   setStatistic(name: string, value: Json): void;
   /** Says what the step is doing now. */
   setSummary(summary: string): void;

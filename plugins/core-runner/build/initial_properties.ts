@@ -1,8 +1,8 @@
 import {
-  type Assignment,
   type Json,
   type LiveBuilder,
   type Properties,
+  type Prospect,
   pathsOn,
   Unrendered,
   type WorkerInfo,
@@ -22,7 +22,7 @@ export function folderProperties(worker: WorkerInfo, builder: LiveBuilder): Prop
 
 /** The properties with which a build begins, apart from those that are still to be rendered. */
 export function initialProperties(
-  { job, builder, worker }: Assignment,
+  { job, builder, worker }: Prospect,
   settings: Engine['settings'],
 ): { known: Properties; unrendered: [name: string, value: Unrendered<Json>, source: string][] } {
   const from = (values: Readonly<Record<string, Entry[0]>>, source: string): [string, Entry][] =>
@@ -32,17 +32,17 @@ export function initialProperties(
   const { owner, owners: given } = job.buildset.properties;
   const named = [owner?.[0], given?.[0]].flat().filter((it) => typeof it === 'string' && it !== '');
   const owners = [...new Set([...job.changes.map(({ author }) => author), ...named])].map(String);
-  const info = worker.onDemand === undefined ? worker.connection?.info : undefined;
+  const info = worker?.onDemand === undefined ? worker?.connection?.info : undefined;
 
   // Each overrides those before it.
   const entries = new Map<string, Entry>([
-    ...from(worker.options.defaultProperties, 'Worker'),
+    ...from(worker?.options.defaultProperties ?? {}, 'Worker'),
     ...from(builder.defaultProperties, 'Builder'),
     ...from(settings.properties, 'master.config.ts'),
     ...job.changes.flatMap(({ properties }) => Object.entries(properties)),
     ...Object.entries(job.buildset.properties),
     ...from({ buildername: builder.name, ...builder.properties }, 'Builder'),
-    ...from({ ...worker.options.properties, workername: worker.name }, 'Worker'),
+    ...from(worker ? { ...worker.options.properties, workername: worker.name } : {}, 'Worker'),
     ...Object.entries(info === undefined ? {} : folderProperties(info, builder)),
     ...from(
       { ...(otherStamps.length === 0 && version), ...(owners.length > 0 && { owners }) },

@@ -100,8 +100,6 @@ export function createStep(scope: StepScope, setting: StepSetting, products: Ste
       if (!ledger.isClosed) facts.setProperty(property, value, source);
     },
 
-    hideSecrets: (value) => facts.mask.applyDeep(value),
-
     setStatistic(statistic, value) {
       const text = JSON.stringify({ ...products.statistics, [statistic]: value });
       if (text.length > LARGEST_STATISTICS)

@@ -93,7 +93,10 @@ function addCommand(
   command.action(async () => {
     try {
       applyDefaults(command, definition);
-      const context = commandContext(definition.json === true && command.opts().json === true);
+      const context = commandContext(
+        definition.name,
+        definition.json === true && command.opts().json === true,
+      );
       onEnd(await definition.run(inputOf(command, definition), context));
     } catch (error) {
       if (definition.json && command.opts().json) process.stdout.write(`${asJson(error)}\n`);

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { type CommandContext, printable, printableJson, UserError } from '../sdk/plugin/mod.ts';
 import { Catalog } from './catalog.ts';
 import { sendControl } from './control_socket.ts';
@@ -7,12 +7,12 @@ import { handOver } from './hand_over.ts';
 import { loadConfig, type RawConfig } from './load_config.ts';
 import { terminalLogger } from './logger.ts';
 import { Master } from './master.ts';
-import { VERSION } from './version.ts';
+import { BUNDLED_PLUGINS, SDK_VERSION, VERSION } from './version.ts';
 
 /** The status of a process that an interrupt ended. */
 const INTERRUPTED = 130;
 
-export function commandContext(json: boolean): CommandContext {
+export function commandContext(name: string, json: boolean): CommandContext {
   const print = (line: string): void => void process[json ? 'stderr' : 'stdout'].write(`${line}\n`);
   let interrupts: AbortSignal | undefined;
   return {
@@ -21,6 +21,7 @@ export function commandContext(json: boolean): CommandContext {
       return interrupts;
     },
     version: VERSION,
+    installation: { folder: dirname(BUNDLED_PLUGINS), sdkVersion: SDK_VERSION },
     json,
     print,
     show(data, lines) {
@@ -44,7 +45,7 @@ export function commandContext(json: boolean): CommandContext {
       const reconfigure = async (config: RawConfig): Promise<unknown> =>
         master.apply(await master.prepare(() => config));
       await reconfigure(adapt(await loadConfig(basedir)));
-      const services = await master.services('the command', needs);
+      const services = await master.services(`the command "${name}"`, needs);
       return { services, reconfigure, stop: () => master.stop('its command has ended') };
     },
   };

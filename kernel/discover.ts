@@ -16,7 +16,12 @@ export async function discover(basedir: string, folders: readonly string[]): Pro
   const found: Manifest[] = [];
   for (const place of new Set(places.map((it) => realpathSync(it)))) {
     const manifest = await manifestAt(place);
-    if (manifest !== undefined) found.push(manifest);
+    if (manifest === undefined) continue;
+    // A release of a bundled plugin that was installed by itself takes the place of the bundled one.
+    const twin = found.findIndex(({ name }) => name === manifest.name);
+    const isRelease =
+      twin >= 0 && hasPackage(place) && readPackage(place).name === `@millwright/${manifest.name}`;
+    found[isRelease ? twin : found.length] = manifest;
   }
   const replaced = new Set(found.flatMap(({ replaces }) => replaces));
   return found.filter(({ name, replaces }) => !replaced.has(name) || replaces.includes(name));

@@ -11,7 +11,7 @@ const { existsSync, readFileSync } = require('node:fs');
 const { fileURLToPath } = require('node:url');
 
 const ROOT = new URL('../', import.meta.url);
-const OWN_NAME = /^(?:millwright|@millwright)\/([\w-]+(?:\/[\w-]+)?)$/;
+const OWN_NAME = /^(?:millwright\/|@millwright\/(?=sdk\b))([\w-]+(?:\/[\w-]+)?)$/;
 const RELATIVE = /^(\.{0,2}\/|file:)/;
 /** The query that `load_config.ts` adds, so that each reading of a configuration is a new module. */
 const READING = /\?reading=\d+$/;
@@ -25,7 +25,7 @@ export function resolve(specifier, context, next) {
   if (own !== undefined) {
     const url = new URL(`${own.startsWith('sdk') ? '' : 'plugins/'}${own}/mod.ts`, ROOT);
     if (existsSync(url)) return { url: url.href, shortCircuit: true };
-    if (!specifier.startsWith('@')) throw new Error(`Millwright has no "${specifier}" to import`);
+    throw new Error(`Millwright has no "${specifier}" to import`);
   }
   const parent = context.parentURL;
   if (!RELATIVE.test(specifier) || !parent?.startsWith('file:')) return next(specifier, context);

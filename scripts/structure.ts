@@ -103,7 +103,7 @@ function unlistedAtRoot(root: string, home: string): string[] {
   const [own, top] = [packageAt(root, home), packageAt(root, '.')];
   return (['dependencies', 'peerDependencies'] as const).flatMap((list) =>
     Object.entries(own[list] ?? {})
-      .filter(([name, range]) => top[list]?.[name] !== range)
+      .filter(([name, range]) => name !== 'millwright' && top[list]?.[name] !== range)
       .map(
         ([name, range]) => `package.json: ${list} must have "${name}": "${range}", as ${home} has`,
       ),

@@ -13,7 +13,7 @@ export * from './http/mod.ts';
 export * from './latent/mod.ts';
 export * from './model/mod.ts';
 export * from './pages/mod.ts';
-export * from './plugin/mod.ts';
+export * from './plugin/public.ts';
 export * from './process/mod.ts';
 export * from './render/mod.ts';
 export * from './reporting/mod.ts';

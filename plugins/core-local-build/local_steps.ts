@@ -1,4 +1,10 @@
-import { commonStepOptions, isSourceStep, type LiveBuilder, Schedulers } from 'millwright/sdk';
+import {
+  commonStepOptions,
+  extendSpec,
+  isSourceStep,
+  type LiveBuilder,
+  Schedulers,
+} from 'millwright/sdk';
 import { SkippedTrigger } from './stand_ins.ts';
 import { WorkingTree } from './working_tree.ts';
 
@@ -11,13 +17,13 @@ export function localSteps(steps: Steps, tree: string | undefined): object[] {
   const local = steps.map((step) => {
     if (tree !== undefined && step === checkout) {
       const kept = optionsOf(step, [...Object.keys(commonStepOptions.shape), 'mode', 'codebase']);
-      return Object.assign(WorkingTree({ tree }), kept);
+      return extendSpec(WorkingTree({ tree }), kept);
     }
     const triggers = Object.values(step.definition.needs).some(
       ({ name }) => name === Schedulers.name,
     );
     if (!triggers) return step.spec;
-    return Object.assign(
+    return extendSpec(
       SkippedTrigger(),
       optionsOf(step, ['doStepIf', 'alwaysRun', 'schedulerNames']),
     );

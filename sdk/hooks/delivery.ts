@@ -50,9 +50,11 @@ export class Delivery {
       for (const [name, value] of form) fields.append(name, value);
       return fields;
     }
-    const form = await new Response(this.body, { headers: this.headers }).formData().catch(() => {
-      throw new HttpError(400, 'the multipart form is malformed');
-    });
+    const form = await new Response(Buffer.from(this.body), { headers: this.headers })
+      .formData()
+      .catch(() => {
+        throw new HttpError(400, 'the multipart form is malformed');
+      });
     for (const [name, value] of form) {
       const text =
         typeof value === 'string' ? value : decodeText(Buffer.from(await value.arrayBuffer()));

@@ -30,12 +30,20 @@ export interface Booted<Wanted extends Needs> {
   stop(): Promise<void>;
 }
 
+/** The copy of Millwright that is running. */
+export interface Installation {
+  /** The folder of its package. */
+  readonly folder: string;
+  readonly sdkVersion: string;
+}
+
 /** What a command gets besides its arguments. */
 export interface CommandContext {
   /** Aborts at the first SIGINT or SIGTERM. A command that never reads it is ended by them. */
   readonly signal: AbortSignal;
   /** The version of Millwright. */
   readonly version: string;
+  readonly installation: Installation;
   /** Writes a line to standard output, or under `--json` to standard error. */
   print(line: string): void;
   /** Writes a result: under `--json` the data on one line, or else these lines, made `printable`. */

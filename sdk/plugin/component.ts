@@ -121,6 +121,17 @@ export function defineComponent<
   return Object.assign(factory, { definition });
 }
 
+/**
+ * A copy of a spec with further options. Unlike a spread, it keeps the link to the definition.
+ *
+ * @example
+ * extendSpec(TreeSize(), { alwaysRun: true });
+ */
+export function extendSpec(spec: ComponentSpec, options: object): ComponentSpec {
+  const value = linkedDefinition(spec);
+  return Object.defineProperty({ ...spec, ...options }, DEFINITION, { value });
+}
+
 /** The definition behind a spec that a factory made. */
 export function linkedDefinition(spec: object): ComponentDefinition | undefined {
   return (spec as { [DEFINITION]?: ComponentDefinition })[DEFINITION];

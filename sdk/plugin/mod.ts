@@ -1,24 +1,5 @@
-/** The part of the SDK that the kernel shares: plugins, services, components and their options. */
-export { z } from 'zod';
-export * from './basedir.ts';
-export * from './check.ts';
-export * from './check_scope.ts';
-export * from './clock.ts';
-export * from './command.ts';
-export * from './component.ts';
-export * from './configured.ts';
-export * from './decode_text.ts';
-export * from './define_plugin.ts';
-export * from './errors.ts';
-export * from './host.ts';
-export * from './lifecycle.ts';
-export * from './listeners.ts';
-export * from './missing_library.ts';
-export * from './plain_data.ts';
-export * from './printable.ts';
-export * from './problem.ts';
-export * from './schemas.ts';
-export * from './service.ts';
-export * from './suggest.ts';
-export * from './token.ts';
-export * from './waiting.ts';
+/** The part of the SDK that the kernel shares. What is added here to `public.ts` is no plugin's to use. */
+export { addProblems } from './check.ts';
+export { withCheckScope } from './check_scope.ts';
+export { definitionFor } from './configured.ts';
+export * from './public.ts';

@@ -1,7 +1,7 @@
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, type TestContext, test } from 'vitest';
-import { type Change, type ComponentSpec, Host } from '../mod.ts';
+import { type Change, type ComponentSpec, extendSpec, Host } from '../mod.ts';
 import { startPoller } from './start_poller.ts';
 
 /** A repository, and a poller that watches it. */
@@ -48,11 +48,12 @@ export function changeSourceContract(
     test('leaves the history out, and reports each new commit once, in order, as written', async (context) => {
       const { poller, commit, author } = await prepare(context);
       await commit('History');
-      const { master, poll, problem } = await startPoller({
-        ...poller,
-        project: 'rig',
-        category: 'lab',
-      });
+      const { master, poll, problem } = await startPoller(
+        extendSpec(poller, {
+          project: 'rig',
+          category: 'lab',
+        }),
+      );
       expect(await problem()).toBeNull();
       const comments = 'Fix <größe> & "更多"\n\n  --indented, 100%\nmodified:\n... change 1';
       const files = ['a b.txt', 'größe-更多.c', "it's <&>"];
@@ -87,7 +88,7 @@ export function changeSourceContract(
 
       const second = await commit();
       await master.reconfigure({
-        changeSources: [{ ...poller, pollAtLaunch: false, project: 'new' }],
+        changeSources: [extendSpec(poller, { pollAtLaunch: false, project: 'new' })],
       });
       expect(await poll()).toMatchObject([{ revision: second, project: 'new' }]);
 

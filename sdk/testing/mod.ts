@@ -12,6 +12,7 @@ export * from './scratch.ts';
 export * from './scripted_worker.ts';
 export * from './source_bench.ts';
 export * from './source_contract.ts';
+export * from './start_http_receiver.ts';
 export * from './start_master.ts';
 export * from './start_poller.ts';
 export * from './start_schedulers.ts';

@@ -11,7 +11,12 @@ import {
 } from '../mod.ts';
 import type { BuildReport } from './build_report.ts';
 import { writeFiles } from './scratch.ts';
-import { startMaster, type TestConfig, type TestMaster } from './start_master.ts';
+import {
+  startMaster,
+  type TestConfig,
+  type TestMaster,
+  type TestMasterOptions,
+} from './start_master.ts';
 
 /** A worker on the test's own machine, whose files the test can read. */
 export interface BenchWorker {
@@ -53,11 +58,14 @@ export class SourceBench {
    * expect(bench.read('README')).toBe('hello\n');
    */
   static async start(
-    scene: { worker?: BenchWorker | undefined; basedir?: string; config?: TestConfig } = {},
+    scene: { worker?: BenchWorker | undefined; config?: TestConfig } & Pick<
+      TestMasterOptions,
+      'basedir' | 'plugins'
+    > = {},
   ): Promise<SourceBench> {
-    const { worker = LOCAL_WORKER, basedir } = scene;
+    const { worker = LOCAL_WORKER, basedir, plugins } = scene;
     const config = { workers: [worker.spec], ...scene.config };
-    const master = await startMaster(config, basedir === undefined ? {} : { basedir });
+    const master = await startMaster(config, { basedir, plugins });
     await worker.connect?.(master);
     return new SourceBench(master, config, worker.spec.name);
   }

@@ -20,6 +20,8 @@ export interface ContractRepository {
 /** A type of source step, as the contract needs to know it. */
 export interface SourceSubject {
   readonly type: string;
+  /** The folder of its plugin, unless that is bundled. */
+  readonly plugins?: readonly string[];
   /** The tool, and the Debian package that has it. */
   readonly program: readonly [name: string, debianPackage: string];
   readonly metadata: string;
@@ -76,7 +78,7 @@ export function sourceStepContract(subject: SourceSubject, worker?: BenchWorker)
     const repository = subject.createRepository();
     const files = { 'main.c': 'one\n', 'sub dir/lib.c': 'library\n', ...subject.ignoreFiles };
     const first = repository.commit(files);
-    const bench = await SourceBench.start({ worker });
+    const bench = await SourceBench.start({ worker, plugins: subject.plugins });
     const step = (options: object = {}): ComponentSpec => ({
       type: subject.type,
       logEnviron: false,

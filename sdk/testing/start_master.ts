@@ -95,9 +95,13 @@ export class TestMaster {
   async reconfigure(config: TestConfig): Promise<Changes> {
     const www = isPlainObject(config.www) ? config.www : {};
     const auth = { tokens: [{ name: 'tester', token: TEST_TOKEN, role: 'admin' }] };
-    const servesHttp = this.#options.only === undefined || config.www !== undefined;
-    const whole = servesHttp ? { ...config, www: { port: 0, auth, ...www } } : config;
-    const changes = await this.#master.apply(await this.#master.prepare(() => whole));
+    // Settings for `www` would start the server, so they are added only where it starts anyway.
+    const mayDoWithout = this.#options.only !== undefined && config.www === undefined;
+    let prepared = mayDoWithout ? await this.#master.prepare(() => config) : undefined;
+    if (prepared === undefined || prepared.plan.services.some(({ name }) => name === Http.name)) {
+      prepared = await this.#master.prepare(() => ({ ...config, www: { port: 0, auth, ...www } }));
+    }
+    const changes = await this.#master.apply(prepared);
     this.#config = config;
     return changes;
   }

@@ -1,4 +1,4 @@
-import { type Change, Changes, type ComponentSpec, Host } from '../mod.ts';
+import { type Change, Changes, type ComponentSpec, extendSpec, Host } from '../mod.ts';
 import {
   startMaster,
   type TestConfig,
@@ -27,7 +27,7 @@ export async function startPoller(
   poller: ComponentSpec,
   { config, ...options }: TestMasterOptions & { readonly config?: TestConfig } = {},
 ): Promise<TestPoller> {
-  const changeSources = [{ pollAtLaunch: false, ...poller }];
+  const changeSources = [extendSpec(poller, { pollAtLaunch: poller.pollAtLaunch ?? false })];
   const master = await startMaster({ ...config, changeSources }, { only: [Changes], ...options });
   let lastId = 0;
   async function pollOnce(): Promise<void> {

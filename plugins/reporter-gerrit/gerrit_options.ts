@@ -44,10 +44,11 @@ export const gerritOptions = buildJsonOptions.pick({ wantSteps: true, wantLogs: 
     .optional()
     .describe('Words the review when a build starts. Its last argument is `startArg`.'),
   startArg: z.unknown().optional(),
-  reviewCB:
-    callback<
-      (builderName: string, build: JsonObject, result: Result, arg: unknown) => Review
-    >().optional(),
+  reviewCB: callback<
+    (builderName: string, build: JsonObject, result: Result, arg: unknown) => Review
+  >()
+    .optional()
+    .describe('Words the review when a build has finished. Its last argument is `reviewArg`.'),
   reviewArg: z.unknown().optional(),
   summaryCB: callback<(builds: readonly BuildInfo[], result: Result, arg: unknown) => Review>()
     .nullish()

@@ -75,25 +75,28 @@ export const builderOptions = z.object({
   locks: renderable(z.array(lockSchema).default([])).describe('Held for the whole build.'),
   collapseRequests: collapseRequestsSchema.optional().describe("By default the master's."),
   maxRetries: z.int().nonnegative().default(5).describe('How often a request is tried again.'),
-  nextWorker:
-    callback<
-      (
-        builder: BuilderView,
-        workers: readonly WorkerView[],
-        request: RequestView,
-      ) => Eventually<WorkerView | null | undefined>
-    >().optional(),
-  nextBuild:
-    callback<
-      (
-        builder: BuilderView,
-        requests: readonly RequestView[],
-      ) => Eventually<RequestView | null | undefined>
-    >().optional(),
-  canStartBuild:
-    callback<
-      (builder: BuilderView, worker: WorkerView, request: RequestView) => Eventually<boolean>
-    >().optional(),
+  nextWorker: callback<
+    (
+      builder: BuilderView,
+      workers: readonly WorkerView[],
+      request: RequestView,
+    ) => Eventually<WorkerView | null | undefined>
+  >()
+    .optional()
+    .describe('Picks one of the free workers for a request, or null to skip it.'),
+  nextBuild: callback<
+    (
+      builder: BuilderView,
+      requests: readonly RequestView[],
+    ) => Eventually<RequestView | null | undefined>
+  >()
+    .optional()
+    .describe('Picks the request to try next, or null for none.'),
+  canStartBuild: callback<
+    (builder: BuilderView, worker: WorkerView, request: RequestView) => Eventually<boolean>
+  >()
+    .optional()
+    .describe('Whether a worker may have a request.'),
 });
 
 /** The kind of the entries of `builders`. */

@@ -4,7 +4,6 @@ import {
   defineSecretsProvider,
   defineStep,
   FAILURE,
-  Hub,
   RETRY,
   Runner,
   SUCCESS,
@@ -22,13 +21,7 @@ import {
 import { beforeEach, expect, test } from 'vitest';
 import { Running, shell, untilFile } from '../../test/test_support/commands.ts';
 import { startRelay } from '../../test/test_support/relay.ts';
-import {
-  connectionTo,
-  launchStockWorker,
-  PROGRAM,
-  STOCK,
-  startStockLab,
-} from './test_support/stock_worker.ts';
+import { launchStockWorker, PROGRAM, STOCK, startStockLab } from './test_support/stock_worker.ts';
 
 beforeEach((context) => requireProgram(context, ...PROGRAM));
 
@@ -180,10 +173,8 @@ test.each(['a restart', 'a cut connection'])(
   },
 );
 
-test('output that is not stored holds the worker back, and only true silence drops it', async () => {
-  const master = await startMaster({ workers: [STOCK], workerHeartbeat: 0.5 });
-  const worker = launchStockWorker((await master.get(Hub)).localUrl);
-  const connection = await connectionTo(master);
+test('output that is not stored holds the worker back', async () => {
+  const { worker, connection } = await startStockLab();
   const script = `head -c 6000000 /dev/zero | tr '\\0' x; touch printed`;
   const flood = new Running(connection, shell(connection, script), { acknowledges: false });
   await expect
@@ -193,8 +184,5 @@ test('output that is not stored holds the worker back, and only true silence dro
   expect(flood.offset).toBeLessThan(5_000_000);
   connection.acknowledge(flood.id, flood.offset);
   expect((await flood.result()).stdout).toHaveLength(6_000_000);
-
-  worker.child.kill('SIGSTOP');
-  await master.until(() => connection.closed.aborted).finally(() => worker.child.kill('SIGCONT'));
-  expect(connection.closed.reason.message).toBe('nothing was heard for 1.5 s');
+  expect(await connection.isAlive()).toBe(true);
 });

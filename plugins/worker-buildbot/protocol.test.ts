@@ -43,6 +43,14 @@ test('refuses a wrong password, a malformed greeting and a second worker of one 
   expect(first.closed.aborted).toBe(false);
 });
 
+test('drops a peer that has gone silent', async () => {
+  const master = await startMaster({ workers: [STOCK], workerHeartbeat: 0.1 });
+  const peer = await dial(master);
+  await once(peer, 'ping');
+  peer.pause();
+  await master.until(() => master.log.some((it) => it.includes('nothing was heard for 0.3 s')));
+});
+
 test('drops a peer that breaks the protocol', async () => {
   const master = await startMaster({ workers: [STOCK] });
   const about = (op, args) => (command_id) => encode({ op, seq_number: 1, command_id, args });

@@ -15,6 +15,11 @@ type Followed = 'change.new' | 'buildset.complete';
 
 /** A long wait is made in parts, since a timer stands still while the machine sleeps. */
 const LONGEST_WAIT = 3600;
+/**
+ * Hooks get this many events a call, and a turn ends once it has this many buildsets: every running
+ * build waits while they are written.
+ */
+const PORTION = 20;
 
 /** The time for which a scheduler is active on this master. It gives the scheduler its turns. */
 export class Activation {
@@ -59,7 +64,7 @@ export class Activation {
       {
         name: `scheduler:${self.name}`,
         types,
-        handle: (events) => this.#handle(events),
+        handle: (events, stopAfter) => this.#handle(events, stopAfter),
         committed: () => {
           if (this.#uncommitted === undefined) return;
           this.#takeAlarms(this.#uncommitted.turn);
@@ -156,6 +161,7 @@ export class Activation {
 
   async #handle(
     events: readonly StoredEvent<Followed>[],
+    stopAfter: (event: StoredEvent<Followed>) => void,
   ): Promise<((tx: Transaction) => Promise<unknown>) | undefined> {
     // If one is left, its commit failed, and these are its events again.
     this.#uncommitted?.release();
@@ -164,7 +170,13 @@ export class Activation {
     try {
       if (!(await this.#beginPeriod())) return undefined;
       const turn = this.#newTurn();
-      await this.#deliver(events, turn);
+      for (let start = 0; start < events.length; start += PORTION) {
+        await this.#deliver(events.slice(start, start + PORTION), turn);
+        const last = events[start + PORTION - 1];
+        if (last === undefined || turn.buildsetCount < PORTION) continue;
+        stopAfter(last);
+        break;
+      }
       if (!turn.hasWrites) return undefined;
       this.#uncommitted = { turn, release };
       return (tx) => turn.write(tx);

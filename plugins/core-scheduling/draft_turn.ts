@@ -43,6 +43,10 @@ export class DraftTurn implements Turn {
     return this.alarms.size + this.#state.size + this.#buildsets.length > 0;
   }
 
+  get buildsetCount(): number {
+    return this.#buildsets.length;
+  }
+
   async build(wish: BuildWish = {}): Promise<void> {
     const buildset = await composeBuildset(wish, this.#entry, this.#needs).catch(this.#onBadWish);
     if (buildset) this.#buildsets.push(buildset);

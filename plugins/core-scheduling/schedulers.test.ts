@@ -123,8 +123,27 @@ test('a push is handed over in batches, each change once', async () => {
     create: () => ({ onChanges: (changes) => void sizes.push(changes.length) }),
   });
   const scene = await startSchedulers([Counting(basics)]);
-  await scene.push(...Array.from({ length: 1100 }, (_, index) => `r${index}`));
-  expect(sizes).toEqual([500, 500, 100]);
+  await scene.push(...Array.from({ length: 510 }, (_, index) => `r${index}`));
+  expect(sizes).toEqual([...Array(25).fill(20), 10]);
+});
+
+test('a push whose every change is built is stored in short transactions', async () => {
+  const storedAtEachCall: number[] = [];
+  const Watching = defineScheduler({
+    type: 'Watching',
+    options: z.object({}),
+    create: () => ({
+      async onChanges(changes, turn) {
+        storedAtEachCall.push((await turn.store.find('buildsets', {})).length);
+        for (const change of changes) await turn.build({ changes: [change] });
+      },
+    }),
+  });
+  const scene = await startSchedulers([Watching(basics)]);
+  const revisions = Array.from({ length: 70 }, (_, index) => `r${index}`);
+  await scene.push(...revisions);
+  expect(storedAtEachCall).toEqual([0, 20, 40, 60]);
+  expect(await scene.built()).toEqual(revisions.map((it) => [it]));
 });
 
 test('submits at once with the defaults of the codebases, unless it is disabled', async () => {

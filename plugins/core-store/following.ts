@@ -91,14 +91,18 @@ export class Following<Type extends keyof StoredEvents = keyof StoredEvents> {
     const upTo = await lastEventId(database.reader);
     const range = { types, after: this.position, upTo, limit: EVENTS_IN_ONE_BATCH };
     const read = await readEvents(database.reader, range);
-    const hasMore = read.length === EVENTS_IN_ONE_BATCH;
-    const eventId = hasMore ? Number(read.at(-1)?.id) : upTo;
+    let hasMore = read.length === EVENTS_IN_ONE_BATCH;
+    let eventId = hasMore ? Number(read.at(-1)?.id) : upTo;
     const events = read.filter(
       ({ id, type }) => id > this.#earlier.id || this.#earlier.types.includes(type),
     );
     if (events.length > 0) {
       this.#signal.throwIfAborted();
-      const effects = await abortable(this.follower.handle(events), this.#signal);
+      const handled = this.follower.handle(events, (last) => {
+        hasMore = true;
+        eventId = last.id;
+      });
+      const effects = await abortable(handled, this.#signal);
       await database.write(async (tx, sql) => {
         // Whoever takes the name over has read the place by now, and will see these events itself.
         this.#signal.throwIfAborted();

@@ -33,7 +33,7 @@ export interface SchedulerHooks {
    * when that is over, or before the next call.
    */
   onActive?(turn: Turn, signal: AbortSignal): Eventually;
-  /** The next changes of its codebases, oldest first: each exactly once, and at most 500 a call. */
+  /** The next changes of its codebases, oldest first: each exactly once, and at most 20 a call. */
   onChanges?(changes: readonly SelectedChange[], turn: Turn): Eventually;
   /** The buildsets, of any scheduler, that have ended: each exactly once. */
   onBuildsets?(buildsets: readonly Buildset[], turn: Turn): Eventually;

@@ -58,10 +58,12 @@ export interface Follower<Type extends keyof StoredEvents> {
   /**
    * Takes the next events, at most 500. The writes of the function that it returns are committed
    * together with the follower's new place, and so happen exactly once. After a throw, it gets the
-   * same events again, with back-off.
+   * same events again, with back-off. To keep a transaction short, it may name one of them in
+   * `stopAfter`, and the next call begins with those that follow.
    */
   handle(
     events: readonly StoredEvent<Type>[],
+    stopAfter: (event: StoredEvent<Type>) => void,
   ): Promise<((tx: Transaction) => Promise<unknown>) | undefined>;
   /** Called after each such commit. */
   committed?(): void;

@@ -4,6 +4,7 @@ import { allEndpoints } from './endpoints/paths.ts';
 import { json } from './endpoints/responses.ts';
 import { Hub } from './live/hub.ts';
 import { serveEventStreams } from './live/serve_event_streams.ts';
+import { serveHolds } from './live/serve_holds.ts';
 import { needs, type Services } from './needs.ts';
 
 const ROOTS = ['/api/v2', '/api/latest'];
@@ -47,6 +48,7 @@ export const api = defineService({
     function serveEvents(): void {
       const hub = new Hub(services, self.signal);
       serveEventStreams(hub, get);
+      serveHolds(services.queue, get, self.signal);
       http.upgrade(
         {
           path: '/ws',

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { Http } from 'millwright/sdk';
+import { Http, Queue } from 'millwright/sdk';
 import {
   freePort,
   scratchFolder,
@@ -145,6 +145,21 @@ test('events and force --wait outlast a restart of the master', async () => {
     message: { results: 2 },
   });
   expect(waiting.stdout).toMatch(/lab: cancelled\n$/);
+});
+
+test('force --wait and logs --follow get the end of the last build before a clean shutdown', async () => {
+  const { master, gate, launch } = await start();
+  const waiting = launch('force', 'slow', '--wait');
+  await waiting.prints(/started/);
+  const following = launch('logs', 'slow', '--follow');
+  await following.prints(/^one$/m);
+  (await master.get(Queue)).drain();
+  writeFiles(gate, { open: '' });
+  expect([await waiting.ended, await following.ended]).toEqual([0, 0]);
+  expect(waiting.stdout).toContain('slow #1: success');
+  expect(following.stdout).toMatch(/^two$/m);
+  await master.stopped;
+  expect(master.log.join('\n')).not.toContain('did not finish');
 });
 
 test('plugins lists what a master has loaded, or with no master what a basedir offers', async () => {

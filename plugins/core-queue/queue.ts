@@ -1,6 +1,7 @@
 import { type Build, defineService, type Event, Queue, SKIPPED } from 'millwright/sdk';
 import { Collapser } from './collapser.ts';
 import { Dispatcher } from './dispatcher.ts';
+import { LastWords } from './last_words.ts';
 import { endedParents, orphansOf } from './orphans.ts';
 import { rebuild } from './rebuild.ts';
 import { NEEDS, SETTINGS, type Surroundings } from './surroundings.ts';
@@ -18,9 +19,20 @@ export const queue = defineService({
     const collapser = new Collapser(around);
     const changedBuilders = new Set<number>();
 
+    const lastWords = new LastWords();
+    let stopsBegun = 0;
+
+    function isDrained(): boolean {
+      if (!dispatcher.isDraining || dispatcher.isStarting || host.stopping.aborted) return false;
+      return runner.running().length === 0;
+    }
+
     function stopIfDrained(): void {
-      if (!dispatcher.isDraining || dispatcher.isStarting || host.stopping.aborted) return;
-      if (runner.running().length === 0) host.stop('all builds have finished');
+      if (!isDrained()) return;
+      const stop = ++stopsBegun;
+      void lastWords.hear(needs.clock, log).then(() => {
+        if (stop === stopsBegun && isDrained()) host.stop('all builds have finished');
+      });
     }
 
     function setDraining(isDraining: boolean): void {
@@ -106,6 +118,7 @@ export const queue = defineService({
       },
       drain: () => setDraining(true),
       cancelDrain: () => setDraining(false),
+      beforeShutdown: (finish, until) => lastWords.add(finish, until),
     };
 
     return {

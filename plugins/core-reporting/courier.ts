@@ -43,6 +43,7 @@ export class Courier {
   #lastFailure = '';
   #lastLoss: { readonly reason: string; readonly shownUntil: number } | undefined;
   #woken = deferred<void>();
+  #roundToCome = deferred<void>();
 
   constructor(parts: CourierParts) {
     this.#parts = parts;
@@ -50,6 +51,13 @@ export class Courier {
 
   wake(): void {
     this.#woken.resolve();
+  }
+
+  /** Resolves when all that is due now has had its try, unless the receiver is known to fail. */
+  async flush(): Promise<void> {
+    if (this.#failing.size > 0) return;
+    this.wake();
+    await this.#roundToCome.promise;
   }
 
   startAfresh(): void {
@@ -67,7 +75,9 @@ export class Courier {
       try {
         this.#pausedUntil = await outbox.pausedUntil();
         this.#woken = deferred();
-        const nextRound = await this.#round(signal);
+        const round = this.#roundToCome;
+        this.#roundToCome = deferred();
+        const nextRound = await this.#round(signal).finally(round.resolve);
         breakdowns = 0;
         this.#showHealth();
         await this.#idle(Math.min(nextRound, this.#lastLoss?.shownUntil ?? Infinity), signal);

@@ -1,6 +1,8 @@
 import {
+  deferred,
   defineReporter,
   Host,
+  Queue,
   ReportRefused,
   renderable,
   SUCCESS,
@@ -45,6 +47,34 @@ async function start(...specs) {
   const run = (revision) => master.run('test', SUCCESS, { changes: [commit({ revision })] });
   return { master, clock, pass, problems, run };
 }
+
+test.each(['is delivered', 'has had 10 s'])(
+  'a clean shutdown waits until a report %s',
+  async (way) => {
+    const [begun, answered] = [deferred(), deferred()];
+    const Slow = defineReporter({
+      type: 'Slow',
+      options: z.object({}),
+      create: () => ({
+        deliver() {
+          begun.resolve();
+          return answered.promise;
+        },
+      }),
+    });
+    const { master, clock, run } = await start(Slow({}));
+    const { stopping } = await master.get(Host);
+    await run('a');
+    await begun.promise;
+    (await master.get(Queue)).drain();
+    await clock.timerSet(10);
+    await clock.advance(9);
+    expect(stopping.aborted).toBe(false);
+    if (way === 'is delivered') answered.resolve();
+    else await clock.advance(1);
+    await master.stopped;
+  },
+);
 
 test('a stuck report holds up its own commit, and no other', async () => {
   let isStuck = true;

@@ -9,7 +9,7 @@ export const reporting = defineService({
   needs: reportingNeeds,
   settings: { reporters: z.array(component(ReporterKind)).default([]) },
   create(service, services) {
-    const { events, host, store } = services;
+    const { events, host, queue, store } = services;
     const couriers = new Map<string, Courier>();
 
     const attach: Reporting['attach'] = (self, reporter, select) => {
@@ -39,6 +39,10 @@ export const reporting = defineService({
         ready() {
           reporter.activate?.(self.signal);
           running = courier.run(self.signal);
+          queue.beforeShutdown(
+            () => events.caughtUp(name).then(() => courier.flush()),
+            self.signal,
+          );
         },
         stop: () => running,
       };

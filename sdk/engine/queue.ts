@@ -17,6 +17,13 @@ export interface Queue {
   /** Starts only what running builds wait for, and stops the master when none is left. */
   drain(): void;
   cancelDrain(): void;
+  /**
+   * Has a clean shutdown wait for something after the last build, for at most 10 s.
+   *
+   * @example
+   * queue.beforeShutdown(() => sendLastWords(), self.signal);
+   */
+  beforeShutdown(finish: () => Promise<unknown>, signal: AbortSignal): void;
 }
 
 /** The queue. */

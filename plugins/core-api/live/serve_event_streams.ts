@@ -4,7 +4,7 @@ import { HttpError, onAbort, type Route, type RouteContext } from 'millwright/sd
 import type { Hub } from './hub.ts';
 import { Subscriber } from './subscriber.ts';
 
-const HEADERS = {
+export const STREAM_HEADERS = {
   'content-type': 'text/event-stream',
   'cache-control': 'no-cache',
   // nginx would otherwise hold events back until its buffer is full.
@@ -48,7 +48,7 @@ export function serveEventStreams(
     hub.join(subscriber);
     onAbort(request.signal, end);
     write(`event: handshake\ndata: ${id}\n\n`);
-    return new Response(body, { headers: HEADERS });
+    return new Response(body, { headers: STREAM_HEADERS });
   }
 
   function change(command: 'add' | 'remove', [id = '', ...parts]: string[]): Response {

@@ -2,6 +2,7 @@ import {
   clientFlags,
   clientInput,
   defineCommand,
+  delayingShutdown,
   propertyArgument,
   requestPage,
   UsageError,
@@ -59,16 +60,26 @@ export const force = defineCommand({
     );
     const params = { ...fillForm(form, [...wishes, ...input.property]), builderid };
     const path = `api/v2/forceschedulers/${encodeURIComponent(form.name)}`;
-    const [buildsetId, requestIds] = await api.client.call(path, 'force', params, forced);
-    const requestId = Number(requestIds[builderid]);
-    const url = requestPage(siteUrl, requestId);
-    const queued = `${builder}: queued as request ${requestId}`;
+
+    async function submit(): Promise<number> {
+      const [buildsetId, requestIds] = await api.client.call(path, 'force', params, forced);
+      const requestId = Number(requestIds[builderid]);
+      const url = requestPage(siteUrl, requestId);
+      const queued = `${builder}: queued as request ${requestId}`;
+      context.show({ builder, buildsetId, requestId, url }, [
+        input.wait ? queued : `${queued} ${url}`,
+      ]);
+      return requestId;
+    }
+
     if (!input.wait) {
-      context.show({ builder, buildsetId, requestId, url }, [`${queued} ${url}`]);
+      await submit();
       return 0;
     }
-    context.show({ builder, buildsetId, requestId, url }, [queued]);
-    return (await awaitRequest(api.patient, { builder, requestId, siteUrl }, context)) ? 0 : 1;
+    const passed = await delayingShutdown(api.client, async () =>
+      awaitRequest(api.patient, { builder, requestId: await submit(), siteUrl }, context),
+    );
+    return passed ? 0 : 1;
   },
 });
 

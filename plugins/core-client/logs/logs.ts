@@ -1,4 +1,12 @@
-import { clientFlags, clientInput, defineCommand, UsageError, UserError, z } from 'millwright/sdk';
+import {
+  clientFlags,
+  clientInput,
+  defineCommand,
+  delayingShutdown,
+  UsageError,
+  UserError,
+  z,
+} from 'millwright/sdk';
 import { Api } from '../api.ts';
 import { printBuildLogs } from './print_build_logs.ts';
 import { printMasterLog } from './print_master_log.ts';
@@ -48,6 +56,7 @@ export const logs = defineCommand({
     const which = number === undefined ? 'order=-number&limit=1' : `number=${number}`;
     const [build] = await api.list('builds', `builders/${builderid}/builds?${which}`);
     if (build === undefined) throw new UserError(`"${builder}" has no build ${number ?? 'yet'}`);
-    await printBuildLogs(follow ? api.patient : api, build.buildid, input, context);
+    const print = (from: Api) => printBuildLogs(from, build.buildid, input, context);
+    await (follow ? delayingShutdown(api.client, () => print(api.patient)) : print(api));
   },
 });

@@ -5,6 +5,7 @@ import {
   clientInput,
   connectToMaster,
   defineCommand,
+  delayingShutdown,
   formatProblem,
   UsageError,
   z,
@@ -90,7 +91,8 @@ export const tryCommand = defineCommand({
       show({ jobId: job.id }, [`Delivered as job ${job.id}.`]);
     }
     if (!given.wait) return 0;
-    return (await awaitJob(await connectToMaster(given, context), job.id, context)) ? 0 : 1;
+    const client = await connectToMaster(given, context);
+    return (await delayingShutdown(client, () => awaitJob(client, job.id, context))) ? 0 : 1;
   },
 });
 

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { holds } from 'millwright/sdk/protocol';
+import { makeFolder } from './make_folder.ts';
 import { pace } from './pace.ts';
 import { type Entry, joinBytes, walk } from './walk.ts';
 
@@ -11,7 +12,7 @@ export async function copyFolder(from: string, to: string, signal: AbortSignal):
   const status = fs.statSync(from);
   if (!status.isDirectory()) throw new Error(`${from} is no folder`);
   if (holds(from, to, process.platform)) throw new Error('a folder cannot be copied into itself');
-  const isNew = fs.mkdirSync(to, { recursive: true }) !== undefined;
+  const isNew = makeFolder(to);
   const top = Buffer.from(to);
   const breathe = pace(signal);
   const folders: Omit<Entry, 'name'>[] = [{ path: top, status }];

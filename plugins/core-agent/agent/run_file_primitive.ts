@@ -3,6 +3,7 @@ import type { FilePrimitive, FileStatus, Outcome } from 'millwright/sdk/protocol
 import { copyFolder } from './copy_folder.ts';
 import { fileOutcome } from './file_outcome.ts';
 import { glob } from './glob.ts';
+import { makeFolder } from './make_folder.ts';
 import { isMissing, removeTree } from './remove_tree.ts';
 
 export function runFilePrimitive(
@@ -12,7 +13,7 @@ export function runFilePrimitive(
 ): Promise<Outcome> {
   switch (primitive.kind) {
     case 'mkdir':
-      return fileOutcome(`make ${primitive.path}`, makeFolder(primitive.path));
+      return fileOutcome(`make ${primitive.path}`, ensureFolder(primitive.path));
     case 'rmdir':
       return fileOutcome(`remove ${primitive.path}`, removeTree(primitive.path, basedir, signal));
     case 'cpdir': {
@@ -32,8 +33,8 @@ export function runFilePrimitive(
   }
 }
 
-async function makeFolder(path: string): Promise<void> {
-  await fs.mkdir(path, { recursive: true });
+async function ensureFolder(path: string): Promise<void> {
+  makeFolder(path);
 }
 
 async function statusOf(path: string): Promise<FileStatus | null> {

@@ -1,4 +1,3 @@
-import { mkdirSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
@@ -20,6 +19,7 @@ import {
 import { Child, type Launch } from './child.ts';
 import type { Command } from './command.ts';
 import { commandLine } from './command_line.ts';
+import { makeFolder } from './make_folder.ts';
 import { ownEnvironment } from './own_environment.ts';
 import { signalsFor } from './signals_for.ts';
 import { WatchedFile } from './watched_file.ts';
@@ -77,7 +77,7 @@ class ShellRun {
         stdout: wantStdout ? this.#stream('stdout') : undefined,
         stderr: wantStderr ? this.#stream('stderr') : undefined,
       };
-      mkdirSync(workdir, { recursive: true });
+      makeFolder(workdir);
       const files = Object.entries(logFiles).map(([name, { filename, follow }]) => ({
         file: new WatchedFile(resolve(workdir, filename), follow),
         stream: this.#stream(`file:${name}`),

@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
-import { chmod, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { makeFolder } from './make_folder.ts';
 import { tarArchive } from './tar_archive.ts';
 
 /** The bytes of a file, or of a folder as a tar archive. */
@@ -25,7 +26,7 @@ export async function writeDownload(
   mode: number | null,
   content: AsyncIterable<Uint8Array>,
 ): Promise<void> {
-  await mkdir(dirname(path), { recursive: true });
+  makeFolder(dirname(path));
   const unfinished = join(dirname(path), `.millwright-${randomBytes(6).toString('hex')}.part`);
   try {
     // A key must not be readable by others even for a moment.

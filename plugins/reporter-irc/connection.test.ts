@@ -1,5 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { FAILURE, SUCCESS } from 'millwright/sdk';
-import { configErrors, requireProgram } from 'millwright/sdk/testing';
+import { configErrors, requireProgram, scratchFolder } from 'millwright/sdk/testing';
 import { expect, onTestFinished, test } from 'vitest';
 import { sharedNgircd, startNgircd } from '../../test/test_support/ngircd.ts';
 import { connectPerson } from '../../test/test_support/person.ts';
@@ -119,6 +121,43 @@ test('TLS and passwords, none of which is logged', async (context) => {
   await bot.joined();
   expect((await nickServ.sees('PRIVMSG', room.nick)).text).toBe('IDENTIFY nick secret');
   expect(master.log.join('\n')).not.toMatch(/sesame|guess|(nick|account) secret/);
+});
+
+test('a private CA vouches for the server, and passwords may be secrets', async (context) => {
+  requireProgram(context, 'ngircd', 'ngircd');
+  const tls = selfSigned(context);
+  const server = await startNgircd({ password: 'open sesame', tls });
+  onTestFinished(server.remove);
+  const room = await openRoom(server.port, { password: 'open sesame' });
+  const nickServ = await connectPerson(server.port, 'NickServ', { password: 'open sesame' });
+  room.person.send(`MODE ${room.channel} +k latchkey`);
+  await room.person.sees('MODE', room.user);
+  const dirname = scratchFolder();
+  const secret = (name, value) => {
+    writeFileSync(join(dirname, name), `${value}\n`, { mode: 0o600 });
+    return { type: 'Secret', name };
+  };
+  const options = {
+    port: server.tlsPort,
+    useSSL: true,
+    ca: selfSigned(context).cert,
+    serverPassword: secret('server', 'open sesame'),
+    password: secret('nick', 'nick secret'),
+    channels: [{ channel: room.channel, password: secret('key', 'latchkey') }],
+  };
+  const secretsProviders = [{ type: 'SecretInAFile', dirname }];
+  const bot = await startBot(room, options, { secretsProviders });
+  const { master, configWith } = bot;
+  await bot.logged('self-signed certificate');
+  await master.reconfigure(
+    configWith({ ca: tls.cert, password: { type: 'Secret', name: 'lost' } }),
+  );
+  await bot.logged('there is no secret "lost"');
+  await master.reconfigure(configWith({ ca: tls.cert }));
+  await bot.joined();
+  expect((await nickServ.sees('PRIVMSG', room.nick)).text).toBe('IDENTIFY nick secret');
+  expect(await bot.ask('version')).toContain('Millwright');
+  expect(master.log.join('\n')).not.toMatch(/sesame|nick secret|latchkey/);
 });
 
 test('checkconfig names each mistake', async () => {

@@ -19,6 +19,13 @@ export const ircOptions = z.object({
   pmToNicks: z.array(nickName).max(100).default([]).describe('They get `notifyEvents` in private.'),
   useSSL: z.boolean().default(false),
   verify: z.boolean().default(true).describe("False accepts any server's certificate."),
+  ca: z
+    .string()
+    .includes('-----BEGIN CERTIFICATE-----', {
+      error: 'expected certificates as PEM, not the name of a file',
+    })
+    .optional()
+    .describe("The certificates, as PEM, that may sign the server's, in place of the usual ones."),
   password: credentialOption
     .optional()
     .describe("The nick's password: for SASL where that is offered, and otherwise for NickServ."),

@@ -16,6 +16,7 @@ declare module 'irc-framework' {
     port: number;
     tls: boolean;
     rejectUnauthorized: boolean;
+    transport?: new (options: ConnectOptions) => object;
     nick: string;
     username: string;
     gecos: string;
@@ -48,5 +49,20 @@ declare module 'irc-framework' {
     connect(options: ConnectOptions): void;
     raw(line: string): void;
     caseCompare(a: string, b: string): boolean;
+  }
+}
+
+declare module 'irc-framework/src/transports/net.js' {
+  import type { Socket } from 'node:net';
+  import type { ConnectOptions } from 'irc-framework';
+
+  export default class Transport {
+    constructor(options: ConnectOptions);
+    protected readonly options: ConnectOptions;
+    protected socket: Socket | null;
+    protected state: number;
+    protected incoming_buffer: Buffer;
+    connect(): void;
+    protected _onSocketCreate(options: ConnectOptions, socket: Socket): void;
   }
 }

@@ -7,6 +7,7 @@ export interface Login {
   readonly port: number;
   readonly useSSL: boolean;
   readonly verify: boolean;
+  readonly ca: string | undefined;
   readonly nick: string;
   readonly serverPassword: string | undefined;
   readonly account:
@@ -15,7 +16,7 @@ export interface Login {
 }
 
 export async function loginOf(options: IrcOptions, secrets: Secrets): Promise<Login> {
-  const { host, useSSL, verify, nick, sasl, password, serverPassword = password } = options;
+  const { host, useSSL, verify, ca, nick, sasl, password, serverPassword = password } = options;
   const read = async (what: string, option: NonNullable<typeof password>): Promise<string> => {
     const value = await secrets.render(option);
     if (/\p{Cc}/u.test(value)) throw new UserError(`${what} holds a control character`);
@@ -27,6 +28,7 @@ export async function loginOf(options: IrcOptions, secrets: Secrets): Promise<Lo
     port: options.port ?? (useSSL ? 6697 : 6667),
     useSSL,
     verify,
+    ca,
     nick,
     serverPassword: serverPassword ? await read('the password', serverPassword) : undefined,
     account: ofAccount

@@ -2,6 +2,7 @@ import type { Message } from 'irc-framework';
 import { deferred, type Logger } from 'millwright/sdk';
 import type { Link } from './link.ts';
 import type { Login } from './login.ts';
+import { transportTrusting } from './transport_trusting.ts';
 
 const MOST_NICKS = 10;
 /** Every server allows a nick of this length. */
@@ -45,6 +46,7 @@ export async function signOn(link: Link, login: Login, log: Logger): Promise<voi
     port: login.port,
     tls: login.useSSL,
     rejectUnauthorized: login.verify,
+    ...(login.useSSL && login.ca !== undefined && { transport: transportTrusting(login.ca) }),
     nick: login.nick,
     username: 'millwright',
     gecos: 'Millwright',

@@ -45,7 +45,13 @@ export const GROUPS: Readonly<Record<string, readonly Group[]>> = {
       except: ['baseUrl'],
     },
   ],
-  worker: [{ title: 'Every worker', like: ['Worker', 'LocalWorker'] }],
+  worker: [
+    { title: 'Every worker', like: ['Worker', 'LocalWorker'] },
+    {
+      title: 'Latent workers',
+      like: ['DockerLatentWorker', 'EC2LatentWorker', 'KubeLatentWorker'],
+    },
+  ],
   'message formatter': [
     { title: 'Templates', like: ['MessageFormatter', 'MessageFormatterMissingWorker'] },
   ],

@@ -37,7 +37,7 @@ function listGroups(groups: readonly Group[], types: ReadonlyMap<string, Row[]>)
     const shared = (models[0] ?? []).filter((row) => models.every((it) => hasOption(it, row)));
     const takers = [...types.values()].filter((rows) => shared.every((it) => hasOption(rows, it)));
     const rows = shared.map((row) => {
-      const all = takers.flat().filter(({ name }) => name === row.name);
+      const all = takers.flat().filter((it) => it.name === row.name && it.meaning === row.meaning);
       const defaults = all.map((it) => it.fallback);
       const fallback = commonest(defaults);
       const isUsual = defaults.filter((it) => it === fallback).length * 2 >= all.length;

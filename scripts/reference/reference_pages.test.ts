@@ -58,6 +58,15 @@ test('shared options are listed once, and a type says where it differs', () => {
   expect(page).toContain('| `workdir` | string | required | On the board. |');
 });
 
+test('a shared default is not taken from types where the option means something else', () => {
+  const type = (name, wait) =>
+    defineComponent({ kind: ServiceKind, type: name, options: z.object({ wait }) });
+  const own = z.int().default(9).describe('For the start.');
+  const components = [type('A', z.int().default(1)), type('B', own), type('C', own)];
+  const page = pagesOf({ components }, { service: [{ title: 'All', like: ['A'] }] });
+  expect(page.get('services.md')).toContain('| `wait` | integer | `1` | |');
+});
+
 test('the first page has the settings', () => {
   const settings = { 'lab.racks': z.int().default(2) };
   const lab = defineService({ provides: token('lab'), settings, create: () => ({}) });

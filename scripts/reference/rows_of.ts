@@ -76,8 +76,10 @@ function coreChoicesOf(schema: Schema, depth: number): string[] {
       return [depth > 2 ? 'record' : `record of ${inner(def.valueType)}`];
     case 'tuple':
       return [`\\[${def.items.map(inner).join(', ')}\\]`];
-    case 'object':
-      return [depth > 2 ? 'object' : `\`{ ${Object.keys(def.shape).join(', ')} }\``];
+    case 'object': {
+      const keys = Object.keys(def.shape).join(', ');
+      return [depth > 2 || keys === '' ? 'object' : `\`{ ${keys} }\``];
+    }
     case 'enum':
       return Object.values(def.entries).map(code);
     case 'literal':

@@ -1,4 +1,5 @@
 import { defineService, HttpError, type Route } from 'millwright/sdk';
+import { postConfigured } from './configured.ts';
 import { answerCall } from './endpoints/answer_call.ts';
 import { allEndpoints } from './endpoints/paths.ts';
 import { json } from './endpoints/responses.ts';
@@ -66,6 +67,7 @@ export const api = defineService({
       start() {
         serveEndpoints();
         serveEvents();
+        services.host.onSettled(() => postConfigured(services), self.signal);
       },
     };
   },

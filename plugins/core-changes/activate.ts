@@ -3,6 +3,7 @@ import {
   backOff,
   type Changes,
   type Clock,
+  type Cluster,
   detailsOf,
   type Self,
   type Store,
@@ -11,24 +12,51 @@ import {
 
 const RETRY = { first: 1, longest: 60 };
 
-/** Makes a change source active on this master. Nothing else decides where a source runs. */
+interface Surroundings {
+  readonly store: Store;
+  readonly clock: Clock;
+  readonly cluster: Cluster;
+}
+
+/** Makes a change source active on one master. Nothing else decides where a source runs. */
 export async function activate(
   source: Self<unknown>,
   activity: Activity,
-  { store, clock }: { readonly store: Store; readonly clock: Clock },
+  { store, clock, cluster }: Surroundings,
 ): ReturnType<Changes['register']> {
   const record = (masterId: number | null): Promise<unknown> =>
     store.write((tx) => tx.saveChangeSource(source.name, { masterId }));
-  await record(store.masterId);
+  let recorded: Promise<unknown> | undefined;
+  let isActive = false;
+  let isReady = false;
   let running: Promise<void> | undefined;
+  let ending: Promise<void> | undefined;
+
+  function run(): void {
+    if (isActive && isReady) running ??= keepRunning(source, activity, clock);
+  }
+
+  async function begin(): Promise<void> {
+    recorded = record(store.masterId);
+    await recorded;
+    isActive = true;
+    run();
+  }
+
+  function ended(): Promise<void> {
+    ending ??= Promise.allSettled([recorded, running]).then(async () => {
+      if (recorded !== undefined) await record(null);
+    });
+    return ending;
+  }
+
+  await cluster.offer(`change source:${source.name}`, { begin, ended }, source.signal);
   return {
     ready() {
-      running ??= keepRunning(source, activity, clock);
+      isReady = true;
+      run();
     },
-    async stop() {
-      await running;
-      await record(null);
-    },
+    stop: ended,
   };
 }
 

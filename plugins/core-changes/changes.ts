@@ -4,6 +4,7 @@ import {
   ChangeSourceKind,
   Changes,
   Clock,
+  Cluster,
   callback,
   component,
   defineService,
@@ -20,10 +21,12 @@ import type { Revlink } from './revlink_match.ts';
 
 /** How many changes are prepared before the rest of the master gets a turn. */
 const CHANGES_PER_TURN = 200;
+/** Seconds to wait for a poll on another master. */
+const LONGEST_POLL = 1200;
 
 export const changes = defineService({
   provides: Changes,
-  needs: { store: Store, clock: Clock, site: Site },
+  needs: { store: Store, clock: Clock, site: Site, cluster: Cluster },
   settings: {
     changeSources: z.array(component(ChangeSourceKind)).default([]),
     codebaseGenerator: callback<CodebaseGenerator>()
@@ -33,8 +36,16 @@ export const changes = defineService({
       .optional()
       .describe("The address of a revision's page, given the revision and the repository."),
   },
-  create(self, { store, clock, site }) {
+  create(self, { store, clock, site, cluster }) {
     const pollers = new Map<string, Activity>();
+    const pollHere = async (name: string): Promise<void> => pollers.get(name)?.pollNow?.();
+
+    async function pollWhereActive(name: string): Promise<void> {
+      const [source] = await store.find('changeSources', { where: { name } });
+      if (source?.masterId === store.masterId) await pollHere(name);
+      else if (source?.masterId) await cluster.ask(source.masterId, 'poll', name, LONGEST_POLL);
+    }
+
     const api: Changes = {
       async add(incoming, also) {
         const warnings = new Set<string>();
@@ -59,12 +70,14 @@ export const changes = defineService({
         return ids;
       },
       pollerNames: () => [...pollers.keys()],
-      pollNow: async (name) => pollers.get(name)?.pollNow?.(),
+      pollNow: (name) =>
+        cluster.isShared ? pollWhereActive(name).catch(() => {}) : pollHere(name),
       register(source, activity) {
         if (activity.pollNow) keepWhile(source.signal, pollers, source.name, activity);
-        return activate(source, activity, { store, clock });
+        return activate(source, activity, { store, clock, cluster });
       },
     };
+    cluster.answer('poll', (name) => pollHere(String(name)).then(() => null), self.signal);
     return { api };
   },
 });

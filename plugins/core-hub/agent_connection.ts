@@ -37,6 +37,7 @@ interface Call {
 export class AgentConnection implements Connection {
   readonly info: WorkerInfo;
   readonly spoolId: string;
+  readonly instance: string;
   readonly closed: AbortSignal;
   readonly #wire: Wire;
   readonly #calls = new Map<number, Call>();
@@ -44,7 +45,8 @@ export class AgentConnection implements Connection {
   readonly #acknowledged = new Map<string, { offset: number }>();
   #lastCall = 0;
 
-  constructor(wire: Wire, { info, spoolId }: Hello) {
+  constructor(wire: Wire, { info, spoolId, instance }: Hello) {
+    this.instance = instance;
     this.info = info;
     this.spoolId = spoolId;
     this.closed = wire.socket.closed;

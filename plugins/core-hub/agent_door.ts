@@ -4,6 +4,7 @@ import {
   deferred,
   messageOf,
   onAbort,
+  StoreUnavailable,
   type WorkerSocket,
   type Workers,
 } from 'millwright/sdk';
@@ -52,7 +53,9 @@ export function agentDoor(workers: Workers): Door {
         await workers.attach(socket.workerName, await hearHello(wire));
         wire.send({ type: 'welcome', heartbeat: socket.heartbeat });
       } catch (error) {
-        wire.send({ type: 'refuse', message: messageOf(error) });
+        // An agent that is refused gives up, and one that is only hung up on tries again.
+        if (!(error instanceof StoreUnavailable))
+          wire.send({ type: 'refuse', message: messageOf(error) });
         throw error;
       }
     },

@@ -62,5 +62,5 @@ export function conflictOf(entry: Entry, ...groups: Iterable<Entry>[]): string |
 
 /** The requests whose builds cannot end before this entry has had its locks. */
 export function familyOf({ claim }: Entry): number[] {
-  return [claim.requestId, ...claim.awaitedBy];
+  return claim.isQueued ? [...claim.awaitedBy] : [claim.requestId, ...claim.awaitedBy];
 }

@@ -15,21 +15,35 @@ export class LockTable implements Locks {
   readonly #holders = new Set<Entry>();
   /** In the order of arrival. */
   readonly #waiters = new Map<Entry, Waiter>();
+  readonly #foreign = new WeakSet<Entry>();
   #isReviewDue = false;
+  /** Is told after each change which of this master's claims have to wait. */
+  onWaiting: ((claims: LockClaim[]) => void) | undefined;
 
   constructor(limitsOf: Builders['lockLimits']) {
     this.#limitsOf = limitsOf;
   }
 
   enqueue(claim: LockClaim, onTurn: () => void): LockTicket {
+    return this.#enqueue(entryFor(claim, this.#limitsOf), onTurn);
+  }
+
+  /** Keeps a place in the line for a claim that waits on another master. */
+  keepPlaceFor(claim: LockClaim): Pick<LockTicket, 'release'> {
     const entry = entryFor(claim, this.#limitsOf);
-    const ticket = this.#ticketFor(entry);
+    this.#foreign.add(entry);
+    return this.#enqueue(entry, () => {});
+  }
+
+  #enqueue(entry: Entry, onTurn: () => void): LockTicket {
     const giveUp = (why: string): void => {
       ticket.impossible = why;
       this.#waiters.delete(entry);
       onTurn();
     };
-    this.#waiters.set(entry, { onTurn, giveUp });
+    const waiter = { onTurn, giveUp };
+    const ticket = this.#ticketFor(entry, waiter);
+    this.#waiters.set(entry, waiter);
     this.review();
     return ticket;
   }
@@ -37,6 +51,7 @@ export class LockTable implements Locks {
   restore(claim: LockClaim): LockTicket {
     const entry = entryFor(claim, this.#limitsOf);
     this.#holders.add(entry);
+    this.review();
     return this.#ticketFor(entry);
   }
 
@@ -46,16 +61,21 @@ export class LockTable implements Locks {
 
   /** Soon finds the waiters that can go on, and those that never can. */
   review(): void {
-    if (this.#isReviewDue || this.#waiters.size === 0) return;
+    if (this.#isReviewDue || (this.#waiters.size === 0 && !this.onWaiting)) return;
     this.#isReviewDue = true;
     queueMicrotask(() => {
       this.#isReviewDue = false;
       this.#refuseTheHopeless();
-      for (const [entry, { onTurn }] of [...this.#waiters]) if (this.#mayHave(entry)) onTurn();
+      const waiting: LockClaim[] = [];
+      for (const [entry, { onTurn }] of [...this.#waiters]) {
+        if (this.#mayHave(entry)) onTurn();
+        else if (!this.#foreign.has(entry)) waiting.push(entry.claim);
+      }
+      this.onWaiting?.(waiting);
     });
   }
 
-  #ticketFor(entry: Entry): LockTicket & { impossible: string | undefined } {
+  #ticketFor(entry: Entry, waiter?: Waiter): LockTicket & { impossible: string | undefined } {
     return {
       impossible: undefined,
       obstacle: () => (this.#holders.has(entry) ? undefined : this.#obstacleTo(entry)),
@@ -63,6 +83,17 @@ export class LockTable implements Locks {
         if (this.#waiters.has(entry) && this.#mayHave(entry)) {
           this.#waiters.delete(entry);
           this.#holders.add(entry);
+          this.review();
+        }
+        return this.#holders.has(entry);
+      },
+      confirm: () => {
+        const others = [...this.#holders].filter((other) => other !== entry);
+        if (waiter && conflictOf(entry, others) !== undefined && this.#holders.delete(entry)) {
+          const behind = [...this.#waiters];
+          this.#waiters.clear();
+          for (const [key, value] of [[entry, waiter] as const, ...behind])
+            this.#waiters.set(key, value);
           this.review();
         }
         return this.#holders.has(entry);
@@ -105,6 +136,9 @@ export class LockTable implements Locks {
         familyOf(it).some((id) => owners.has(id)),
       );
       const circle = deadlockedWaiters(this.#holders, suspects);
+      // Masters may see the waiters in different orders, and must refuse the same one.
+      if (circle.some((it) => this.#foreign.has(it)))
+        circle.sort((a, b) => a.claim.requestId - b.claim.requestId);
       const newest = circle.at(-1);
       if (newest === undefined) return;
       const waits = circle.map((entry) => {

@@ -29,7 +29,8 @@ const metrics = defineService({
   create: (self, { events, http, ...services }) => ({
     start() {
       const tally = new Tally(services.clock, services.builders);
-      events.subscribe((event) => tally.count(event), self.signal);
+      // Each master counts its own, so that a sum over all of them is right.
+      events.subscribe((event, from) => from === undefined && tally.count(event), self.signal);
       const get = (path: string, access: Route['access'], handle: Route['handle']): void =>
         http.route({ method: 'GET', path, access, handle }, self.signal);
       get('/healthz', 'public', () => healthCheck(services));

@@ -241,9 +241,10 @@ export class Dispatcher {
     runner
       .start(assignment)
       .then(
-        () => {
+        (build) => {
           this.#failures = 0;
-          line.left(id);
+          if (build === 'contested') line.rewind();
+          else line.left(id);
         },
         (error: unknown) => this.#failed(error),
       )

@@ -39,6 +39,7 @@ export class LockPlaces {
         return place.requestId;
       },
       awaitedBy,
+      isQueued: true,
       workerName,
       uses,
       describe: () => describe(place.requestId),

@@ -5,7 +5,7 @@ import { LastWords } from './last_words.ts';
 import { endedParents, orphansOf } from './orphans.ts';
 import { rebuild } from './rebuild.ts';
 import { NEEDS, SETTINGS, type Surroundings } from './surroundings.ts';
-import { waitReasons } from './wait_reasons.ts';
+import { answerOnWaitReasons, waitReasonsEverywhere } from './wait_reasons_everywhere.ts';
 
 export const queue = defineService({
   provides: Queue,
@@ -56,6 +56,11 @@ export const queue = defineService({
       );
     }
 
+    async function cancelAllOrphans(): Promise<void> {
+      if (host.stopping.aborted) return;
+      await Promise.all((await endedParents(store)).map(cancelOrphansOf));
+    }
+
     async function collapsed(requestId: number): Promise<void> {
       // The request that took its place may have inherited a higher priority.
       const request = await store.get('requests', requestId);
@@ -69,26 +74,35 @@ export const queue = defineService({
       );
     }
 
-    function onEvent(event: Event): void {
+    /** What follows from an event in the store is for the master that made it to do. */
+    function onEvent(event: Event, from: number | undefined): void {
       if (event.type === 'request.new' || event.type === 'request.unclaimed') {
         dispatcher.lineOf(event.builderId)?.arrived(event.requestId);
-        if (event.type === 'request.new') collapser.arrived(event.builderId, event.requestId);
+        if (event.type === 'request.new' && from === undefined)
+          collapser.arrived(event.builderId, event.requestId);
       } else if (event.type === 'request.complete' && event.buildId === null) {
         dispatcher.lineOf(event.builderId)?.left(event.requestId);
         if (event.result === SKIPPED) inBackground('read a request', collapsed(event.requestId));
-      } else if (event.type === 'build.finished') {
+      } else if (event.type === 'request.updated') {
+        dispatcher.lineOf(event.builderId)?.rewind();
+      } else if (event.type === 'build.new' && from !== undefined) {
+        dispatcher.lineOf(event.builderId)?.left(event.requestId);
+      } else if (event.type === 'master.stopped') {
+        inBackground('cancel triggered builds', cancelAllOrphans());
+      } else if (event.type === 'build.finished' && from === undefined) {
         inBackground(
           'cancel triggered builds',
           cancelOrphansOf({ id: event.buildId, result: event.result }),
         );
-        if (dispatcher.isDraining) setImmediate(stopIfDrained);
       }
+      const isBuildGone = event.type === 'build.finished' || event.type === 'build.adopted';
+      if (isBuildGone && dispatcher.isDraining) setImmediate(stopIfDrained);
     }
 
     const api: Queue = {
       async waitReasons(requestId) {
         const request = await store.get('requests', requestId);
-        return request === undefined ? [] : waitReasons(around, dispatcher, request);
+        return request === undefined ? [] : waitReasonsEverywhere(around, dispatcher, request);
       },
       async cancel(requestId, reason) {
         // Between the two tries, a build may have ended as `retry` and put its request back.
@@ -103,15 +117,14 @@ export const queue = defineService({
         }
         return false;
       },
-      async setPriority(requestId, priority) {
-        const request = await store.write(async (tx) =>
-          (await tx.setRequestPriority(requestId, priority))
-            ? tx.get('requests', requestId)
-            : undefined,
-        );
-        if (request !== undefined) dispatcher.lineOf(request.builderId)?.rewind();
-        return request !== undefined;
-      },
+      setPriority: (requestId, priority) =>
+        store.write(async (tx) => {
+          const isSet = await tx.setRequestPriority(requestId, priority);
+          const request = isSet ? await tx.get('requests', requestId) : undefined;
+          if (request)
+            tx.emit({ type: 'request.updated', requestId, builderId: request.builderId });
+          return isSet;
+        }),
       rebuild: (buildId, by) => rebuild(store, buildId, by),
       get draining() {
         return dispatcher.isDraining;
@@ -126,6 +139,7 @@ export const queue = defineService({
       start() {
         for (const { id } of builders.list()) changedBuilders.add(id);
         events.subscribe(onEvent, signal);
+        answerOnWaitReasons(around, dispatcher);
         builders.onChange((id) => changedBuilders.add(id), signal);
         workers.onChange((worker) => host.isSettled() && dispatcher.workerChanged(worker), signal);
         host.onControl('drain', () => api.drain(), signal);
@@ -133,7 +147,7 @@ export const queue = defineService({
       },
       async ready() {
         takeConfiguration();
-        await Promise.all((await endedParents(store)).map(cancelOrphansOf));
+        await cancelAllOrphans();
       },
       stop: () => dispatcher.dispose(),
     };

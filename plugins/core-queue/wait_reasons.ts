@@ -63,7 +63,7 @@ function heldLocks(
   return message?.includes(' is held by ') ? [{ kind: 'lock', message }] : [];
 }
 
-function shortened(reasons: readonly WaitReason[]): WaitReason[] {
+export function shortened(reasons: readonly WaitReason[]): WaitReason[] {
   const distinct = [...new Map(reasons.map((reason) => [reason.message, reason])).values()];
   return [...new Set(distinct.map(({ kind }) => kind))].flatMap((kind) => {
     const alike = distinct.filter((reason) => reason.kind === kind);

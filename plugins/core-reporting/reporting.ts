@@ -9,7 +9,7 @@ export const reporting = defineService({
   needs: reportingNeeds,
   settings: { reporters: z.array(component(ReporterKind)).default([]) },
   create(service, services) {
-    const { events, host, queue, store } = services;
+    const { events, host, queue, store, cluster } = services;
     const couriers = new Map<string, Courier>();
 
     const attach: Reporting['attach'] = (self, reporter, select) => {
@@ -18,31 +18,41 @@ export const reporting = defineService({
       const courier = new Courier({ self, reporter, select, outbox, services });
       let hasNews = false;
       let running = Promise.resolve();
-      return {
-        async start() {
-          keepWhile(self.signal, couriers, self.name, courier);
-          await events.follow(
-            {
-              name,
-              types: FOLLOWED,
-              async handle(batch) {
-                const due = await dueReports(store, batch, self.options, select());
-                hasNews = due.length > 0;
-                return hasNews ? (tx) => outbox.add(tx, due) : undefined;
-              },
-              committed: () => hasNews && courier.wake(),
+      let active: AbortSignal | undefined;
+      let isReady = false;
+
+      // Every reporter of every type becomes active here, and nowhere else.
+      async function begin(signal: AbortSignal): Promise<void> {
+        keepWhile(signal, couriers, self.name, courier);
+        await events.follow(
+          {
+            name,
+            types: FOLLOWED,
+            async handle(batch) {
+              const due = await dueReports(store, batch, self.options, select());
+              hasNews = due.length > 0;
+              return hasNews ? (tx) => outbox.add(tx, due) : undefined;
             },
-            self.signal,
-          );
-        },
-        // Every reporter of every type becomes active here, and nowhere else.
+            committed: () => hasNews && courier.wake(),
+          },
+          signal,
+        );
+        active = signal;
+        act();
+      }
+
+      function act(): void {
+        if (!isReady || active === undefined || active.aborted) return;
+        reporter.activate?.(active);
+        running = courier.run(active);
+        queue.beforeShutdown(() => events.caughtUp(name).then(() => courier.flush()), active);
+      }
+
+      return {
+        start: () => cluster.offer(name, { begin, ended: () => running }, self.signal),
         ready() {
-          reporter.activate?.(self.signal);
-          running = courier.run(self.signal);
-          queue.beforeShutdown(
-            () => events.caughtUp(name).then(() => courier.flush()),
-            self.signal,
-          );
+          isReady = true;
+          act();
         },
         stop: () => running,
       };

@@ -1,6 +1,7 @@
 import {
   Builders,
   Clock,
+  Cluster,
   Components,
   Events,
   Host,
@@ -16,6 +17,7 @@ import {
 export const reportingNeeds = {
   builders: Builders,
   clock: Clock,
+  cluster: Cluster,
   components: Components,
   events: Events,
   host: Host,

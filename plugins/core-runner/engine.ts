@@ -1,10 +1,13 @@
 import {
   Builders,
   Clock,
+  Cluster,
   Components,
+  Events,
   Host,
   jsonSchema,
   Locks,
+  type LockTicket,
   type Logger,
   type Provided,
   renderable,
@@ -12,6 +15,7 @@ import {
   type SettingValues,
   Site,
   Store,
+  type Transaction,
   Workers,
   z,
 } from 'millwright/sdk';
@@ -19,6 +23,8 @@ import { isEncoding } from './logs/encoding.ts';
 
 export const NEEDS = {
   store: Store,
+  events: Events,
+  cluster: Cluster,
   clock: Clock,
   host: Host,
   site: Site,
@@ -58,4 +64,9 @@ export const SETTINGS = {
 export interface Engine extends Provided<typeof NEEDS> {
   readonly settings: SettingValues<typeof SETTINGS>;
   readonly log: Logger;
+  /**
+   * Where masters share the database: whether a ticket may keep the locks that it has taken. If so,
+   * the same transaction must store that it holds them.
+   */
+  readonly confirmLocks: ((tx: Transaction, ticket: LockTicket) => Promise<boolean>) | undefined;
 }

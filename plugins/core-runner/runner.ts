@@ -11,6 +11,7 @@ import {
   RETRY,
   Runner,
   sourceStampsOf,
+  type Transaction,
   type WorkerUse,
 } from 'millwright/sdk';
 import { BuildFacts } from './build/build_facts.ts';
@@ -24,7 +25,9 @@ import {
 import { claim } from './build/claim.ts';
 import { initialProperties } from './build/initial_properties.ts';
 import { jobOf } from './build/job_of.ts';
+import { writePatiently } from './build/recorder.ts';
 import { type Engine, NEEDS, SETTINGS } from './engine.ts';
+import { shareBuilds } from './masters/share_builds.ts';
 import {
   assignmentFor,
   planOf,
@@ -41,10 +44,13 @@ export const runner = defineService({
   needs: NEEDS,
   settings: SETTINGS,
   create(self, needs) {
-    const { store, host, workers, locks, site, clock } = needs;
+    const { store, host, workers, locks, site, clock, cluster } = needs;
     const engine: Engine = {
       ...needs,
       log: self.log,
+      get confirmLocks() {
+        return shared?.confirmLocks;
+      },
       get settings() {
         return self.options;
       },
@@ -53,15 +59,21 @@ export const runner = defineService({
     const runsOn = new Map<string, Set<BuildRun>>();
     const swept = new WeakSet<Connection>();
     const retriesInARow = new Map<string, number>();
-    let unfinished: Unfinished[] = [];
+    const unfinished = new Map<number, Unfinished>();
+    const shared = cluster.isShared ? shareBuilds(engine, runs, reclaim, self.signal) : undefined;
     let suspended: Promise<unknown> | undefined;
 
     /** `letGo` frees the worker and the locks. */
     function enrol(assignment: Assignment, build: Build, letGo: () => void): BuildRun {
       const { builder, worker } = assignment;
-      const run = new BuildRun(engine, assignment, build, ({ result }) => {
+      function leave(): void {
         runs.delete(build.id);
         runsOn.get(worker.name)?.delete(run);
+        shared?.ended(build);
+        letGo();
+      }
+      const own = shared?.engineFor(build, leave) ?? engine;
+      const run = new BuildRun(own, assignment, build, ({ result }) => {
         const seconds = (clock.now() - build.startedAt).toFixed(1);
         self.log.info(
           `${builder.name} #${build.number}: ${RESULT_NAMES[result]} after ${seconds} s`,
@@ -70,7 +82,7 @@ export const runner = defineService({
         retriesInARow.set(worker.name, retries);
         if (retries >= RETRIES_BEFORE_QUARANTINE) worker.quarantine();
         if (retries === 0) worker.resetQuarantine();
-        letGo();
+        leave();
       });
       runs.set(build.id, run);
       runsOn.set(worker.name, (runsOn.get(worker.name) ?? new Set()).add(run));
@@ -88,13 +100,18 @@ export const runner = defineService({
     }
 
     /** Takes the build's worker and locks now, and returns what starts it. */
-    function reclaim(found: Unfinished): () => void {
+    function reclaim(found: Unfinished, occasion: string): () => void {
       const { build, steps } = found;
       const assignment = assignmentFor(engine, found);
       if (typeof assignment === 'string') {
         const failed = (error: unknown): void =>
           self.log.error(`could not end build ${build.id}`, error);
-        return () => void retryUnfinished(engine, found, assignment).catch(failed);
+        self.log.info(`build ${build.id} cannot go on: ${assignment}`);
+        const reason = `${occasion}, and ${assignment}`;
+        return () =>
+          void writePatiently(engine, (tx) => retryUnfinished(engine, tx, build, reason)).catch(
+            failed,
+          );
       }
       const { builder, worker } = assignment;
       const restore = (uses: BuildCheckpoint['locks'] = []): LockTicket | undefined =>
@@ -112,7 +129,12 @@ export const runner = defineService({
       return () => run.start(history);
     }
 
-    async function start(given: Assignment): Promise<Build | undefined> {
+    async function isContested(tx: Transaction, { worker, locks }: Assignment): Promise<boolean> {
+      if (worker.otherMasterId !== undefined) return true;
+      return locks !== undefined && !(await shared?.confirmLocks(tx, locks.ticket));
+    }
+
+    async function start(given: Assignment): ReturnType<Runner['start']> {
       const { builder, worker } = given;
       const use: WorkerUse = { builderName: builder.name, buildNumber: null };
       const vacate = worker.occupy(use);
@@ -132,7 +154,12 @@ export const runner = defineService({
       };
       let run: BuildRun | undefined;
       try {
-        const started = await store.write((tx) => claim(tx, given, checkpoint, self.options));
+        const started = await store.write(async (tx) =>
+          shared && (await isContested(tx, given))
+            ? 'contested'
+            : claim(tx, given, checkpoint, self.options),
+        );
+        if (started === 'contested') return started;
         // If the master is stopping, its next start finds the build and runs it.
         if (started === undefined || host.stopping.aborted) return started?.build;
         const { build, assignment } = started;
@@ -183,11 +210,14 @@ export const runner = defineService({
         return new BuildFacts(identity, { buildset, sourceStamps, changes }, properties, engine)
           .context;
       },
-      stop: async (buildId, reason) => (await runs.get(buildId)?.stop(reason)) ?? false,
+      stop:
+        shared?.stop ??
+        (async (buildId, reason) => (await runs.get(buildId)?.stop(reason)) ?? false),
       running: () => [...runs.values()],
     };
 
     const suspendAll = (): Promise<unknown> => {
+      shared?.dispose();
       suspended ??= Promise.all([...runs.values()].map((run) => run.suspend()));
       return suspended;
     };
@@ -195,12 +225,16 @@ export const runner = defineService({
     return {
       api,
       async start() {
-        unfinished = await readUnfinished(store);
         onAbort(host.stopping, suspendAll);
+        if (shared) return shared.start(unfinished);
+        const builds = await store.find('builds', { where: { complete: false } });
+        for (const found of await readUnfinished(store, builds))
+          unfinished.set(found.build.id, found);
       },
       ready() {
         // Every lock and worker is taken before any build moves, or the queue looks at them.
-        const starts = unfinished.splice(0).map(reclaim);
+        const starts = [...unfinished.values()].map((it) => reclaim(it, 'the master restarted'));
+        unfinished.clear();
         workers.onChange(workerChanged, self.signal);
         for (const worker of workers.list()) workerChanged(worker);
         for (const begin of starts) begin();

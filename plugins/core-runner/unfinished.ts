@@ -7,16 +7,16 @@ import {
   type Job,
   type LiveBuilder,
   RETRY,
+  type Reader,
   type StepRecord,
-  type Store,
+  type Transaction,
 } from 'millwright/sdk';
 import { checkpointOfBuild, FORMAT } from './build/checkpoints.ts';
 import { endAbruptly, endingFor } from './build/end_build.ts';
 import { jobOf } from './build/job_of.ts';
-import { writePatiently } from './build/recorder.ts';
 import type { Engine } from './engine.ts';
 
-/** A build that was running when the master last stopped. */
+/** A build that was running when the master last stopped, or on another master. */
 export interface Unfinished {
   readonly build: Build;
   readonly job: Job;
@@ -28,10 +28,10 @@ export function planOf({ plan, workerBuilddir }: LiveBuilder): string {
   return fingerprint([plan, workerBuilddir]);
 }
 
-export async function readUnfinished(store: Store): Promise<Unfinished[]> {
-  const builds = await store.find('builds', {
-    where: { complete: false, masterId: store.masterId },
-  });
+export async function readUnfinished(
+  store: Reader,
+  builds: readonly Build[],
+): Promise<Unfinished[]> {
   return Promise.all(
     builds.map(async (build) => {
       const [request, worker, steps, changes] = await Promise.all([
@@ -69,15 +69,18 @@ export function assignmentFor(
 }
 
 /** Ends a build that cannot go on, so that its request is queued again. */
-export function retryUnfinished(
+export async function retryUnfinished(
   engine: Engine,
-  { build, job }: Unfinished,
-  why: string,
+  tx: Transaction,
+  { id, masterId }: Build,
+  reason: string,
 ): Promise<void> {
+  const build = await tx.get('builds', id);
+  // Another master may have got to it first.
+  if (build === undefined || build.complete || build.masterId !== masterId) return;
   const maxRetries = engine.builders.get(build.builderId)?.maxRetries ?? Number.POSITIVE_INFINITY;
+  const retries = (await tx.get('requests', build.requestId))?.retries ?? 0;
   const result = checkpointOfBuild(build).stop === undefined ? RETRY : CANCELLED;
-  const reason = `the master restarted, and ${why}`;
-  const ending = endingFor(result, [reason], job.request.retries, maxRetries);
-  engine.log.info(`build ${build.id} cannot go on: ${why}`);
-  return writePatiently(engine, (tx) => endAbruptly(tx, build, ending, reason, engine.clock.now()));
+  const ending = endingFor(result, [reason], retries, maxRetries);
+  await endAbruptly(tx, build, ending, reason, engine.clock.now());
 }

@@ -7,7 +7,7 @@ export const schedulers = defineService({
   needs: schedulingNeeds,
   settings: { schedulers: z.array(component(SchedulerKind)).default([]) },
   create(self, needs) {
-    const { store, events, host } = needs;
+    const { store, events, host, cluster } = needs;
     const byName = new Map<string, HostedScheduler>();
     const byId = new Map<number, HostedScheduler>();
 
@@ -18,7 +18,9 @@ export const schedulers = defineService({
       if (owned.every(({ name }) => byName.has(name))) return;
       await store.write(async (tx) => {
         for (const { name } of owned) {
-          if (!byName.has(name)) await tx.saveScheduler(name, { masterId: null });
+          // Another master may have taken it over meanwhile.
+          const isOurs = (await tx.saveScheduler(name)).masterId === store.masterId;
+          if (isOurs && !byName.has(name)) await tx.saveScheduler(name, { masterId: null });
         }
       });
     }
@@ -30,9 +32,14 @@ export const schedulers = defineService({
         const hosted = new HostedScheduler(id, entry, needs);
         keepWhile(signal, byName, name, hosted);
         keepWhile(signal, byId, id, hosted);
-        // This is the one place that decides where a scheduler is active, and for how long.
-        await store.write((tx) => tx.saveScheduler(name, { masterId: store.masterId }));
-        await hosted.activate(signal);
+        async function begin(active: AbortSignal): Promise<void> {
+          await store.write((tx) => tx.saveScheduler(name, { masterId: store.masterId }));
+          await hosted.activate(active);
+          if (host.isSettled()) void hosted.review();
+        }
+        // This is the one place that decides where a scheduler is active, and for how long. Its
+        // follower has the same name, and so goes with it.
+        await cluster.offer(`scheduler:${name}`, { begin }, signal);
         return hosted;
       },
       get: (key) => (typeof key === 'number' ? byId.get(key) : byName.get(key)),

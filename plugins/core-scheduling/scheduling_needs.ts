@@ -1,6 +1,7 @@
 import {
   Builders,
   Clock,
+  Cluster,
   Components,
   Events,
   Host,
@@ -12,6 +13,7 @@ import {
 export const schedulingNeeds = {
   builders: Builders,
   clock: Clock,
+  cluster: Cluster,
   components: Components,
   events: Events,
   host: Host,

@@ -15,7 +15,9 @@ import {
   type WorkerRecord,
   type WorkerRegistration,
   type WorkerUse,
+  whenAvailable,
 } from 'millwright/sdk';
+import type { Whereabouts } from './whereabouts.ts';
 
 const QUARANTINE = { first: 10, longest: 3600 };
 
@@ -26,6 +28,8 @@ export interface Surroundings {
   readonly host: Host;
   readonly log: Logger;
   onChange(worker: Worker): void;
+  /** Only where masters share the database. */
+  readonly whereabouts: Whereabouts | undefined;
 }
 
 /** The state of one worker, which outlasts its connections and its entry in the configuration. */
@@ -34,6 +38,9 @@ export class Worker implements LiveWorker {
   registration: WorkerRegistration;
   isConfigured = true;
   connection: Connection | undefined;
+  otherMasterId: number | undefined;
+  /** Whether it is for another master to start it on demand. */
+  isStandby = false;
   readonly #around: Surroundings;
   #record: WorkerRecord;
   #quarantines = 0;
@@ -45,6 +52,8 @@ export class Worker implements LiveWorker {
     this.#record = record;
     this.registration = registration;
     this.#around = around;
+    if (record.masterId !== around.store.masterId)
+      this.otherMasterId = record.masterId ?? undefined;
     this.#watchForMissing();
   }
 
@@ -78,7 +87,8 @@ export class Worker implements LiveWorker {
       message: `worker ${this.name} ${what}`,
     });
     if (!this.isConfigured) return because('no-worker', 'is no longer configured');
-    if (this.connection === undefined && this.onDemand === undefined)
+    const { otherMasterId } = this;
+    if (this.connection === undefined && this.onDemand === undefined && otherMasterId === undefined)
       return because('no-worker', 'is not connected');
     const { pauseReason } = this.#record;
     if (this.paused) return because('paused', `is paused${pauseReason ? `: ${pauseReason}` : ''}`);
@@ -87,6 +97,11 @@ export class Worker implements LiveWorker {
     const inTheWay = [...this.uses].filter((use) => isFull || use.builderName === builderName);
     if (inTheWay.length > 0)
       return because('workers-busy', `is busy with ${inTheWay.map(describe).join(', ')}`);
+    if (otherMasterId !== undefined) {
+      const master = this.#around.whereabouts?.nameOf(otherMasterId);
+      return because('other-master', `is connected to master ${master}`);
+    }
+    if (this.isStandby) return because('other-master', 'is started by another master');
     if (this.#quarantine !== undefined) {
       const left = Math.ceil(this.#quarantine.until - this.#around.clock.now());
       return because('quarantine', `is in quarantine for another ${left} s${this.#quarantine.why}`);
@@ -128,19 +143,26 @@ export class Worker implements LiveWorker {
     await this.#save({ paused: false, pauseReason: null, graceful: false });
     this.resetQuarantine();
     this.#endQuarantine();
+    await this.#around.whereabouts?.send(this, 'unpause');
   }
 
   async shutDown(how: 'graceful' | 'now'): Promise<void> {
-    if (how === 'now') this.connection?.shutDown();
-    else if (this.connection !== undefined || this.uses.size > 0)
+    if (how === 'now' && this.connection !== undefined) this.connection.shutDown();
+    else if (how === 'now') await this.#around.whereabouts?.send(this, 'kill');
+    else if (
+      this.connection !== undefined ||
+      this.otherMasterId !== undefined ||
+      this.uses.size > 0
+    )
       await this.#save({ graceful: true });
     this.settle();
   }
 
   async attach(connection: Connection): Promise<void> {
-    const { log, events } = this.#around;
+    const { log, events, whereabouts } = this.#around;
     // A connection that has gone silent must not keep out the very agent that it belonged to.
     await this.connection?.isAlive();
+    if (whereabouts && this.connection === undefined) await whereabouts.claim(this, connection);
     connection.closed.throwIfAborted();
     if (this.connection !== undefined) {
       throw new UserError(`a worker named "${this.name}" is connected already`);
@@ -149,11 +171,34 @@ export class Worker implements LiveWorker {
     this.#cancelMissing();
     log.info(`${this.name} has connected`);
     onAbort(connection.closed, () => this.#detach(connection));
-    events.announce({ type: 'worker.connected', workerId: this.id });
+    if (!whereabouts) events.announce({ type: 'worker.connected', workerId: this.id });
     const { files, version } = connection.info;
     this.#saveSoon({ info: { admin: null, host: null, access_uri: null, ...files, version } });
     this.#around.onChange(this);
     this.settle();
+  }
+
+  /** It has connected to another master, or left that one. */
+  movedTo(masterId: number | undefined): void {
+    this.otherMasterId = masterId;
+    if (masterId !== undefined) this.connection?.close('it has connected to another master');
+    else this.#lastSeen = this.#around.clock.now();
+    this.#cancelMissing();
+    if (!this.graceful) this.#watchForMissing();
+    this.#around.onChange(this);
+  }
+
+  /** Another master has changed its record. Reading it as a write keeps the order with this one's. */
+  reload(): void {
+    const { store, clock, host, log } = this.#around;
+    whenAvailable(clock, host.stopping, () => store.write((tx) => tx.saveWorker(this.name))).then(
+      (record) => {
+        this.#record = record;
+        if (this.connection !== undefined) this.settle();
+        this.#around.onChange(this);
+      },
+      (error: unknown) => host.stopping.aborted || log.error(`could not read ${this.name}`, error),
+    );
   }
 
   /** Lets go of an idle worker that was asked to shut down, or has left the configuration. */
@@ -174,22 +219,24 @@ export class Worker implements LiveWorker {
   }
 
   #detach(connection: Connection): void {
-    const { log, events, clock, host } = this.#around;
+    const { log, events, clock, host, whereabouts } = this.#around;
     this.connection = undefined;
     this.#lastSeen = clock.now();
     if (!host.stopping.aborted) {
+      whereabouts?.release(this);
       log.info(`${this.name} has disconnected: ${messageOf(connection.closed.reason)}`);
       // A worker that went as it was told to is not missing, and may come back as a fresh one.
       if (this.graceful && this.uses.size === 0) this.#saveSoon({ graceful: false });
       else this.#watchForMissing();
     }
-    events.announce({ type: 'worker.disconnected', workerId: this.id });
+    if (!whereabouts) events.announce({ type: 'worker.disconnected', workerId: this.id });
     this.#around.onChange(this);
   }
 
   #watchForMissing(): void {
-    const { clock, store, log } = this.#around;
+    const { clock, store, log, whereabouts } = this.#around;
     if (this.onDemand !== undefined || this.options.missingTimeout === 0) return;
+    if (this.otherMasterId !== undefined) return;
     this.#cancelMissing = clock.after(this.options.missingTimeout, () => {
       if (!this.isConfigured) return;
       log.warn(`${this.name} is missing`);
@@ -199,7 +246,10 @@ export class Worker implements LiveWorker {
         notify: this.options.notifyOnMissing,
       };
       store
-        .write(async (tx) => tx.emit({ type: 'worker.missing', ...facts }))
+        .write(async (tx) => {
+          if (!whereabouts || (await whereabouts.isFirstToMiss(tx, this)))
+            tx.emit({ type: 'worker.missing', ...facts });
+        })
         .catch((error: unknown) => log.error(`could not report ${this.name} as missing`, error));
     });
   }

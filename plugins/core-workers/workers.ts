@@ -1,11 +1,13 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import {
   Clock,
+  Cluster,
   type Configured,
   component,
   defineService,
   Events,
   Host,
+  keepWhile,
   Listeners,
   type LiveWorker,
   membersOf,
@@ -17,6 +19,7 @@ import {
   Workers,
   z,
 } from 'millwright/sdk';
+import { Whereabouts } from './whereabouts.ts';
 import { type Surroundings, Worker } from './worker.ts';
 
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
@@ -26,7 +29,7 @@ const entryOf = ({ options }: Configured): Parameters<typeof membersOf>[0] =>
 
 export const workers = defineService({
   provides: Workers,
-  needs: { store: Store, events: Events, clock: Clock, host: Host },
+  needs: { store: Store, events: Events, clock: Clock, host: Host, cluster: Cluster },
   settings: { workers: z.array(component(WorkerKind)).default([]) },
   checkConfig(options, report) {
     const entries = options.workers.map(entryOf);
@@ -40,11 +43,15 @@ export const workers = defineService({
       );
     }
   },
-  create(self, { store, events, clock, host }) {
+  create(self, { store, events, clock, host, cluster }) {
     const byName = new Map<string, Worker>();
     const listeners = new Listeners<[LiveWorker]>();
     const onChange = (worker: Worker): void => listeners.call(worker);
-    const around: Surroundings = { store, events, clock, host, log: self.log, onChange };
+    const basics = { store, events, clock, host, log: self.log, onChange };
+    const whereabouts = cluster.isShared
+      ? new Whereabouts(basics, cluster, self.signal)
+      : undefined;
+    const around: Surroundings = { ...basics, whereabouts };
 
     /** One that has left the configuration stays in reach while it runs a build. */
     function get(name: string): Worker | undefined {
@@ -83,7 +90,14 @@ export const workers = defineService({
         onAbort(signal, () => {
           worker.isConfigured = false;
         });
-        onChange(worker);
+        whereabouts?.byId.set(worker.id, worker);
+        worker.isStandby = cluster.isShared && registration.onDemand !== undefined;
+        function begin(): void {
+          worker.isStandby = false;
+          onChange(worker);
+        }
+        if (worker.isStandby) await cluster.offer(`worker:${name}`, { begin }, signal);
+        else begin();
         return worker;
       },
       get,
@@ -100,6 +114,8 @@ export const workers = defineService({
         if (worker === undefined) throw new UserError(`no worker is named "${name}"`);
         await worker.attach(connection);
       },
+      onArrival: (arrive, signal) =>
+        whereabouts && keepWhile(signal, whereabouts.arrivals, {}, arrive),
       onChange: (listener, signal) => listeners.add(listener, signal),
       changed(name) {
         const worker = byName.get(name);

@@ -48,6 +48,8 @@ export interface LockClaim {
   readonly requestId: number;
   /** The requests of the builds that wait for this one to finish, directly or through others. */
   readonly awaitedBy: readonly number[];
+  /** Set while the request has no build, and so holds nothing. */
+  readonly isQueued?: boolean;
   readonly workerName: string;
   readonly uses: readonly LockUse[];
   /** Who it is, as others are told: `build #4 of test`. */
@@ -58,6 +60,11 @@ export interface LockClaim {
 export interface LockTicket {
   /** Takes the locks if the claim may have them now, and says whether it holds them. */
   tryAcquire(): boolean;
+  /**
+   * Whether the locks that it has taken fit beside all that are known to be held by now, as another
+   * master may have been quicker. If not, it is back at the head of the line.
+   */
+  confirm(): boolean;
   /** Who stands in its way, if anyone: `lock "db" is held by build #4 of test`. */
   obstacle(): string | undefined;
   /** Set when it can never have the locks: a cycle of waits, or a count above the limit. */
@@ -75,7 +82,7 @@ export interface Locks {
   enqueue(claim: LockClaim, onTurn: () => void): LockTicket;
   /** Who would stand in the way of a claim that joined the line now. */
   obstacle(claim: LockClaim): string | undefined;
-  /** Takes locks whatever their limits, for a build that held them before the master restarted. */
+  /** Takes locks whatever their limits, for a build that has them already: before a restart, or on another master. */
   restore(claim: LockClaim): LockTicket;
 }
 

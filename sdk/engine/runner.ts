@@ -62,10 +62,11 @@ export interface Runner {
   contextOf(build: Build): Promise<BuildContext>;
   /**
    * Occupies the worker at once, then claims the request and starts its build. Resolves with nothing
-   * if the request no longer waits.
+   * if the request no longer waits, and with `contested` if another master has just taken the worker
+   * or the locks.
    */
-  start(assignment: Assignment): Promise<Build | undefined>;
-  /** Stops a build, and resolves once that is stored. Returns false if it is not running. */
+  start(assignment: Assignment): Promise<Build | 'contested' | undefined>;
+  /** Stops a build on any master, and resolves once that is stored. Returns false if it is not running. */
   stop(buildId: number, reason: string): Promise<boolean>;
   running(): readonly RunningBuild[];
 }

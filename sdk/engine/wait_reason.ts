@@ -10,6 +10,7 @@ export interface WaitReason {
     | 'nextWorker'
     | 'nextBuild'
     | 'canStartBuild'
+    | 'other-master'
     | 'no-builder'
     | 'shutdown'
     | 'error'

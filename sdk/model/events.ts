@@ -41,6 +41,8 @@ export interface PassingEvents {
   'request.updated': Omit<OfRequest, 'buildsetId'>;
   /** The master that made the event has taken the build over from another. */
   'build.adopted': { readonly buildId: number };
+  /** One of its steps has taken locks. Only a database that masters share has this event. */
+  'build.locked': { readonly buildId: number };
   'build.updated': { readonly buildId: number };
   'step.new': OfStep;
   'step.updated': OfStep;

@@ -57,6 +57,8 @@ export interface Connection {
    * this one started. Null if the worker keeps none.
    */
   readonly spoolId: string | null;
+  /** Names the worker's process, if its protocol does. A process has one connection at a time. */
+  readonly instance?: string;
   readonly closed: AbortSignal;
 
   /** Passes on all output after `request.offset`, in order, then resolves. */

@@ -3,6 +3,7 @@ import type { WaitReason } from '../engine/wait_reason.ts';
 import { propertyValuesSchema } from '../model/mod.ts';
 import { defineKind, seconds, token } from '../plugin/mod.ts';
 import type { BuildContext } from '../render/mod.ts';
+import type { Transaction } from '../store/mod.ts';
 import type { Connection } from './connection.ts';
 
 /** The kind of the entries of `workers`. */
@@ -84,6 +85,9 @@ export interface LiveWorker {
   readonly options: WorkerOptions;
   readonly onDemand: OnDemand | undefined;
   readonly connection: Connection | undefined;
+  /** The other master that it is connected to. */
+  readonly otherMasterId: number | undefined;
+  /** With the builds of other masters. */
   readonly uses: ReadonlySet<WorkerUse>;
   readonly paused: boolean;
   readonly graceful: boolean;
@@ -102,6 +106,9 @@ export interface LiveWorker {
   shutDown(how: 'graceful' | 'now'): Promise<void>;
 }
 
+/** What is done when a worker comes to this master. */
+export type Arrival = (tx: Transaction, worker: LiveWorker) => Promise<() => void>;
+
 /** The workers, and their connections. */
 export interface Workers {
   /** Adds a worker until the signal aborts. Its connection stays while it still runs a build. */
@@ -112,8 +119,13 @@ export interface Workers {
   expand(names: readonly string[]): string[];
   /** Whether a worker has that name and password. */
   authenticate(name: string, password: string): Promise<boolean>;
-  /** Puts an authenticated connection to use. Throws a `UserError` if the name has a live one. */
+  /** Puts an authenticated connection to use. Throws a `UserError` if the name has a live one, and `StoreUnavailable` if it should try again. */
   attach(name: string, connection: Connection): Promise<void>;
+  /**
+   * Where masters share the database, `arrive` is part of the transaction that gives a worker to this
+   * one. What it returns is called after the commit, before the connection is put to use.
+   */
+  onArrival(arrive: Arrival, signal: AbortSignal): void;
   /** Calls back when a worker connects, leaves, or changes in what it can take. */
   onChange(listener: (worker: LiveWorker) => void, signal: AbortSignal): void;
   /** Tells those listeners of a change that only the worker's component knows of. */

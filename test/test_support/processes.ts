@@ -88,11 +88,12 @@ export async function launchMaster(basedir: string, options?: LaunchOptions): Pr
 
 /** Runs an agent in a process of its own. It does not wait for the connection. */
 export function launchAgent(
-  url: string,
+  url: string | readonly string[],
   name: string,
   password: string,
   basedir: string,
 ): Launched {
-  const args = ['worker', '--master', url, '--name', name, '--basedir', basedir];
+  const masters = [url].flat().flatMap((it) => ['--master', it]);
+  const args = ['worker', ...masters, '--name', name, '--basedir', basedir];
   return launchKernel(args, { env: { MILLWRIGHT_WORKER_PASSWORD: password } });
 }

@@ -36,7 +36,7 @@ async function authorizeOn(
 /** To stop what has just ended is no mistake, but a caller must not think stopped what runs on. */
 async function requireComplete(kind: 'builds' | 'requests', id: number, call: Call): Promise<null> {
   if ((await call.services.store.get(kind, id))?.complete) return null;
-  throw new HttpError(409, 'it does not run on this master, and was not stopped');
+  throw new HttpError(409, 'it is ending or being taken up just now, and was not stopped');
 }
 
 export const buildMethods: Methods<Build> = {

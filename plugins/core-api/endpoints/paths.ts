@@ -1,4 +1,5 @@
-import type { BuilderRecord, MasterRecord, Subquery, Where } from 'millwright/sdk';
+import type { BuilderRecord, Subquery, Where } from 'millwright/sdk';
+import { configuredOn, mastersOfBuilder } from '../configured.ts';
 import type { Services } from '../needs.ts';
 import {
   builders,
@@ -48,24 +49,17 @@ export function allEndpoints(): Endpoint[] {
   return endpoints;
 }
 
-/** Which builders and workers are configured is known for this master alone. */
-function configuredOn(
-  { id }: MasterRecord,
-  { store }: Services,
-  things: readonly { readonly id: number }[],
-): { id: { in: number[] } } {
-  return { id: { in: id === store.masterId ? idsOf(things) : [] } };
-}
-
 function addMasters(root: Root): void {
   const master = root.stored('masters', masters).item(byId('masterid'));
   addWorkersOf(
     master
-      .stored('builders', builders, (it, all) => configuredOn(it, all, all.builders.list()))
+      .stored('builders', builders, ({ id }, all) => ({
+        id: { in: configuredOn(id, 'builders', all) },
+      }))
       .item(byIdOrName('builderid_or_name')),
   );
   master
-    .stored('workers', workers, (it, all) => configuredOn(it, all, all.workers.list()))
+    .stored('workers', workers, ({ id }, all) => ({ id: { in: configuredOn(id, 'workers', all) } }))
     .item(byIdOrName('workerid_or_name'), workerMethods);
   master
     .stored('schedulers', schedulers, ({ id }) => ({ masterId: id }))
@@ -82,8 +76,8 @@ function addBuilders(root: Root): void {
   builder.stored('buildrequests', requests, own);
   builder.stored('test_result_sets', testResultSets, own);
   builder
-    .stored('masters', masters, ({ id }, { builders, store }) => ({
-      id: { in: builders.get(id) ? [store.masterId] : [] },
+    .stored('masters', masters, ({ id }, all) => ({
+      id: { in: mastersOfBuilder(id, all) },
     }))
     .item(byId('masterid'));
   builder.computed('forceschedulers', forceSchedulers, ({ name }, { forcing }) =>

@@ -1,4 +1,5 @@
 import type { LiveBuilder } from 'millwright/sdk';
+import { configuredOn, mastersOfBuilder, runningMasters } from '../configured.ts';
 import type { Services } from '../needs.ts';
 import { passes } from '../query/filter.ts';
 import { Resource } from '../query/resource.ts';
@@ -19,12 +20,11 @@ export const builders = new Resource('builders', 'builder', (column) => ({
   builderid: column.plain('id', INTEGER),
   name: column.plain('name', TEXT),
   masterids: {
-    ...derived(listOf(INTEGER), ({ id }, { builders, store }) =>
-      builders.get(id) ? [store.masterId] : [],
-    ),
-    where: (filter, { builders, store }) => ({
-      id: { in: passes([store.masterId], filter) ? idsOf(builders.list()) : [] },
-    }),
+    ...derived(listOf(INTEGER), ({ id }, view) => mastersOfBuilder(id, view)),
+    where(filter, view) {
+      const masterIds = runningMasters(view).filter((id) => passes([id], filter));
+      return { id: { in: masterIds.flatMap((id) => configuredOn(id, 'builders', view)) } };
+    },
   },
   description: column.plain('description', orNull(TEXT)),
   description_format: column.constant(orNull(TEXT), null),
@@ -41,13 +41,24 @@ export function buildersOn(workerName: string, services: Services): readonly Liv
 export const workers = new Resource('workers', 'worker', (column) => ({
   workerid: column.plain('id', INTEGER),
   name: column.plain('name', TEXT),
-  connected_to: derived(listOf(objectOf({ masterid: INTEGER })), ({ name }, { workers, store }) =>
-    workers.get(name)?.connection ? [{ masterid: store.masterId }] : [],
+  connected_to: derived(
+    listOf(objectOf({ masterid: INTEGER })),
+    ({ name, masterId }, { workers, store }) => {
+      if (workers.get(name)?.connection) return [{ masterid: store.masterId }];
+      return masterId === null || masterId === store.masterId ? [] : [{ masterid: masterId }];
+    },
   ),
   configured_on: derived(
     listOf(objectOf({ builderid: INTEGER, masterid: INTEGER })),
-    ({ name }, view) =>
-      buildersOn(name, view).map(({ id }) => ({ builderid: id, masterid: view.store.masterId })),
+    ({ id, name }, view) => {
+      const has = (masterId: number): boolean =>
+        masterId === view.store.masterId || configuredOn(masterId, 'workers', view).includes(id);
+      return buildersOn(name, view).flatMap(({ id: builderid }) =>
+        mastersOfBuilder(builderid, view)
+          .filter(has)
+          .map((masterid) => ({ builderid, masterid })),
+      );
+    },
   ),
   workerinfo: derived(OBJECT, ({ info }) => ({
     admin: null,

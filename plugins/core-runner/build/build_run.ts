@@ -186,6 +186,15 @@ export class BuildRun implements RunningBuild {
     return closed;
   }
 
+  /** Another master has taken the build over, or ended it. It is left as a crash would leave it. */
+  abandon(reason: Error): void {
+    this.#isBrokenOff = true;
+    this.#isEnding = true;
+    void this.suspend();
+    this.link.break(reason);
+    this.#current?.releaseLocks();
+  }
+
   async progress(): Promise<Progress> {
     const { store, clock } = this.#engine;
     this.#usual ??= usualDurations(store, this.#build.builderId);

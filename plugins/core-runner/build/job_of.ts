@@ -3,11 +3,11 @@ import {
   type Buildset,
   changesOfBuildset,
   type Job,
-  type Store,
+  type Reader,
   sourceStampsOf,
 } from 'millwright/sdk';
 
-export async function jobOf(store: Store, request: BuildRequest): Promise<Job> {
+export async function jobOf(store: Reader, request: BuildRequest): Promise<Job> {
   const { buildsetId } = request;
   const [buildset, sourceStamps, changes] = await Promise.all([
     store.get('buildsets', buildsetId),
@@ -25,7 +25,7 @@ export async function jobOf(store: Store, request: BuildRequest): Promise<Job> {
 }
 
 async function awaitersOf(
-  store: Store,
+  store: Reader,
   request: BuildRequest,
   { parentBuildId }: Buildset,
 ): Promise<number[]> {

@@ -1,4 +1,4 @@
-import { backOff, StoreUnavailable, sleep, type Transaction } from 'millwright/sdk';
+import { type Transaction, whenAvailable } from 'millwright/sdk';
 import type { Engine } from '../engine.ts';
 
 /** Seconds that a change may wait for others to share its commit. */
@@ -18,22 +18,11 @@ export function forever(): Promise<never> {
 }
 
 /** Commits, and tries again for as long as the database is unavailable. */
-export async function writePatiently<Value>(
-  engine: Engine,
+export function writePatiently<Value>(
+  { store, clock, host }: Engine,
   work: (tx: Transaction) => Promise<Value>,
 ): Promise<Value> {
-  for (let failures = 1; ; failures++) {
-    try {
-      return await engine.store.write(work);
-    } catch (error) {
-      if (!(error instanceof StoreUnavailable)) throw error;
-      await sleep(
-        engine.clock,
-        backOff(failures, { first: 0.25, longest: 5 }),
-        engine.host.stopping,
-      );
-    }
-  }
+  return whenAvailable(clock, host.stopping, () => store.write(work));
 }
 
 /**

@@ -26,7 +26,7 @@ import {
   withDeadline,
 } from 'millwright/sdk';
 import type { StepCheckpoint, StepEffect } from '../build/checkpoints.ts';
-import { forever } from '../build/recorder.ts';
+import { forever, writePatiently } from '../build/recorder.ts';
 import { asSummary, reachesBuildSummary, stepSummary } from '../build/summaries.ts';
 import { acquireLocks } from './acquire_locks.ts';
 import { type AddedStep, createStep, type StepProducts } from './create_step.ts';
@@ -286,16 +286,32 @@ export class StepRun {
     if (this.workingSince !== undefined) return;
     if (locks.length > 0) {
       this.#open(summary);
-      this.#ticket = await acquireLocks(engine.locks, lockClaim(locks), signal, () => {
+      const onWait = (): void => {
         const names = locks.map(({ name }) => JSON.stringify(name)).join(', ');
         ledger.update({ summary: asSummary(`waiting for lock ${names}`) });
         void ledger.flush();
-      });
+      };
+      const confirm = engine.confirmLocks && ((ticket: LockTicket) => this.#confirm(ticket, locks));
+      this.#ticket = await acquireLocks(engine.locks, lockClaim(locks), signal, onWait, confirm);
     }
     this.workingSince = engine.clock.now();
     if (!ledger.isOpened) return this.#open(summary);
     const checkpoint: StepCheckpoint = { index: this.#turn.index, locks };
     ledger.update({ summary, locksAcquiredAt: this.workingSince, checkpoint });
+  }
+
+  async #confirm(ticket: LockTicket, locks: CommonStepOptions['locks']): Promise<boolean> {
+    const { engine, view } = this.#host;
+    const { ledger, signal } = this.#scope;
+    await ledger.flush();
+    return writePatiently(engine, async (tx) => {
+      if (signal.aborted || !(await engine.confirmLocks?.(tx, ticket))) return false;
+      const checkpoint: StepCheckpoint = { index: this.#turn.index, locks };
+      const values = { locksAcquiredAt: engine.clock.now(), checkpoint };
+      await tx.updateStep({ id: ledger.id, buildId: view.id }, values);
+      tx.emit({ type: 'build.locked', buildId: view.id });
+      return true;
+    });
   }
 
   #open(summary: string): void {

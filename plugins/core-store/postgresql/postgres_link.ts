@@ -59,7 +59,15 @@ export async function postgresLink(url: string, options: PostgresLinkOptions): P
   client.on('error', lose);
   client.on('notification', ({ payload }) => options.onNotification?.(payload));
 
-  async function all(statement: string, bindings: readonly unknown[] = []): Promise<Row[]> {
+  let last: Promise<unknown> = Promise.resolve();
+  function all(statement: string, bindings?: readonly unknown[]): Promise<Row[]> {
+    // The driver wants one statement at a time.
+    const rows = last.then(() => send(statement, bindings));
+    last = rows.catch(() => {});
+    return rows;
+  }
+
+  async function send(statement: string, bindings: readonly unknown[] = []): Promise<Row[]> {
     closed.signal.throwIfAborted();
     const text = bindings.length > 0 ? withPositions(statement, bindings) : statement;
     const values = bindings.map((value) => (typeof value === 'string' ? toStored(value) : value));

@@ -26,9 +26,6 @@ export async function join(
       `a master named "${name}" is using this database. Give each master its own name.`,
     );
   }
-  const rivals = `select 1 from masters where active and id <> ? and lease_until > ${NOW}`;
-  if ((await sql.all(rivals, [masterId])).length > 0)
-    throw new UserError('another master is using this database');
   if (active) await retire(sql, events, masterId);
   await insert(sql, 'sessions', { token, masterId, mark: 0 });
   const [row] = await sql.all(

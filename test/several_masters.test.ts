@@ -328,3 +328,22 @@ test('the builds of a master that has gone keep their locks until they are stopp
   });
   expect((await buildOf(z)).startedAt).toBeGreaterThanOrEqual(retried.completeAt);
 });
+
+test('a worker is on one master at most, can be told to exit from any, and is missed once', async (context) => {
+  const { a, b } = await pair(context, {}, { worker: { missingTimeout: 1 } });
+  const [ofA, ofB] = [await a.get(Workers), await b.get(Workers)];
+  const twin = { ...ofA.get('wa').connection, instance: 'another agent' };
+  await expect(ofB.attach('wa', twin)).rejects.toThrow('connected already, to another master');
+  const missed = [];
+  (await b.get(Events)).subscribe(
+    (it) => it.type === 'worker.missing' && missed.push(it.workerId),
+    NEVER,
+  );
+  // The second is missed after every master has had its say on the first.
+  for (const name of ['wa', 'wb']) {
+    await ofB.get(name).shutDown('now');
+    await a.until(() => !ofA.get(name).isConnected);
+    await b.until(() => missed.includes(ofB.get(name).id));
+  }
+  expect(missed).toEqual([ofB.get('wa').id, ofB.get('wb').id]);
+});

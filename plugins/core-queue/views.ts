@@ -70,7 +70,7 @@ export function workerView(worker: LiveWorker, { store, site }: Surroundings): W
   return {
     name: worker.name,
     properties: { ...worker.options.defaultProperties, ...worker.options.properties },
-    connected: worker.connection !== undefined,
+    connected: worker.isConnected,
     runningBuilds: worker.uses.size,
     quarantine: (seconds) => worker.quarantine(seconds),
     resetQuarantine: () => worker.resetQuarantine(),

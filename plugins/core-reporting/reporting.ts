@@ -23,6 +23,7 @@ export const reporting = defineService({
 
       // Every reporter of every type becomes active here, and nowhere else.
       async function begin(signal: AbortSignal): Promise<void> {
+        await reporter.load?.();
         keepWhile(signal, couriers, self.name, courier);
         await events.follow(
           {

@@ -23,6 +23,7 @@ describe.each(['postgresql', 'mariadb'] as const)('%s', (kind) => {
     expect([relay.isArmed, await master.store.count('changes')]).toEqual([false, 2]);
     relay.atNextCommit('lose it');
     await expect(addChange(master)).rejects.toThrow(StoreUnavailable);
+    if (kind === 'postgresql') await expect.poll(master.store.outage).toBeUndefined();
     await addChange(master);
     expect(await master.store.count('changes')).toBe(3);
   });

@@ -6,8 +6,10 @@ import {
   Listeners,
   Site,
   StoreUnavailable,
+  systemClock,
   type Transaction,
   token,
+  whenAvailable,
   z,
 } from 'millwright/sdk';
 import { DatabasePlace } from './database_place.ts';
@@ -54,8 +56,15 @@ export const database = defineService({
     let outage: string | undefined;
 
     function setOutage(problem: string | undefined): void {
+      if (problem !== undefined && outage === undefined && open?.connections.isShared) probe();
       outage = problem;
       self.setProblem(problem);
+    }
+
+    /** A master that a load balancer has dropped may have nothing to write that would end the outage. */
+    function probe(): void {
+      const nothing = (): Promise<void> => opened().writer.write(async () => {});
+      whenAvailable(systemClock, self.signal, nothing).catch(() => {});
     }
 
     function opened(): Open {

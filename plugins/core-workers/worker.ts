@@ -73,6 +73,10 @@ export class Worker implements LiveWorker {
     return this.registration.onDemand;
   }
 
+  get isConnected(): boolean {
+    return this.connection !== undefined || this.otherMasterId !== undefined;
+  }
+
   get paused(): boolean {
     return this.#record.paused;
   }
@@ -88,7 +92,7 @@ export class Worker implements LiveWorker {
     });
     if (!this.isConfigured) return because('no-worker', 'is no longer configured');
     const { otherMasterId } = this;
-    if (this.connection === undefined && this.onDemand === undefined && otherMasterId === undefined)
+    if (!this.isConnected && this.onDemand === undefined)
       return because('no-worker', 'is not connected');
     const { pauseReason } = this.#record;
     if (this.paused) return because('paused', `is paused${pauseReason ? `: ${pauseReason}` : ''}`);
@@ -149,12 +153,7 @@ export class Worker implements LiveWorker {
   async shutDown(how: 'graceful' | 'now'): Promise<void> {
     if (how === 'now' && this.connection !== undefined) this.connection.shutDown();
     else if (how === 'now') await this.#around.whereabouts?.send(this, 'kill');
-    else if (
-      this.connection !== undefined ||
-      this.otherMasterId !== undefined ||
-      this.uses.size > 0
-    )
-      await this.#save({ graceful: true });
+    else if (this.isConnected || this.uses.size > 0) await this.#save({ graceful: true });
     this.settle();
   }
 

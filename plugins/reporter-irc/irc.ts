@@ -40,7 +40,7 @@ export const IRC = defineReporter({
     }
 
     return {
-      async start() {
+      async load() {
         await places.load();
         await watches.load();
       },

@@ -41,6 +41,8 @@ export interface Reporter<Given extends AnyReport = AnyReport> {
    * unless one goes on after `sender.signal` has aborted.
    */
   deliver(report: Given, sender: Sender): Promise<unknown>;
+  /** Comes before `activate`: the time to read stored state, which another master may have changed. */
+  load?(): Promise<void>;
   /** This master begins to run the reporter, until the signal aborts: the time to connect. */
   activate?(signal: AbortSignal): void;
 }

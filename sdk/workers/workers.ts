@@ -85,6 +85,8 @@ export interface LiveWorker {
   readonly options: WorkerOptions;
   readonly onDemand: OnDemand | undefined;
   readonly connection: Connection | undefined;
+  /** To this master, or to another. */
+  readonly isConnected: boolean;
   /** The other master that it is connected to. */
   readonly otherMasterId: number | undefined;
   /** With the builds of other masters. */

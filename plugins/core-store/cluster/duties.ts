@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import {
   backOff,
   type Duty,
@@ -80,6 +81,7 @@ export class Duties {
     offer.state = isOurs ? 'held' : 'standing by';
     if (!isOurs || signal.aborted) return false;
     const attempt = new AbortController();
+    setMaxListeners(0, attempt.signal);
     onAbort(signal, () => attempt.abort(signal.reason));
     try {
       await duty.begin(attempt.signal);

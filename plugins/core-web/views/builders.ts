@@ -31,7 +31,7 @@ export const builders: View<'builders'> = view(
     const rows = [];
     for (const builder of matching.slice(offset, offset + PAGE_SIZE)) {
       const workers = [...new Set(builder.workerNames)].map((name) => context.workers.get(name));
-      const available = workers.filter((it) => !it?.paused && (it?.connection || it?.onDemand));
+      const available = workers.filter((it) => !it?.paused && (it?.isConnected || it?.onDemand));
       rows.push({
         ...namedOf(builder),
         tags: builder.tags,

@@ -24,7 +24,7 @@ export const home: View<'home'> = view({}, async (_, context) => {
     waiting: await waiting(context),
     finished: await buildRows(finished, context),
     builderCount: builders.list().length,
-    workers: { connected: all.filter((it) => it.connection).length, total: all.length },
+    workers: { connected: all.filter((it) => it.isConnected).length, total: all.length },
     problemCount: host.health().filter(({ problem }) => problem !== null).length,
   };
 });

@@ -8,9 +8,9 @@ import { type Context, required, text, type View, view, whole } from './view.ts'
 
 function stateOf(worker: LiveWorker | undefined): WorkerRow['state'] {
   if (worker === undefined) return 'removed';
-  if (worker.connection && worker.graceful) return 'stopping';
+  if (worker.isConnected && worker.graceful) return 'stopping';
   if (worker.paused) return 'paused';
-  if (worker.connection) return worker.uses.size > 0 ? 'busy' : 'idle';
+  if (worker.isConnected) return worker.uses.size > 0 ? 'busy' : 'idle';
   return worker.onDemand ? 'on demand' : 'offline';
 }
 
@@ -24,7 +24,7 @@ export function workerRows(records: readonly WorkerRecord[], context: Context): 
       id,
       name,
       state: stateOf(live),
-      isConnected: live?.connection !== undefined,
+      isConnected: live?.isConnected === true,
       isPaused: paused || quarantine !== null,
       note: paused ? pauseReason : quarantine,
       running: [...(live?.uses ?? [])].flatMap(({ builderName, buildNumber: number }) => {

@@ -38,5 +38,5 @@ export function findBuilders(bot: Bot, words: readonly string[]): LiveBuilder[] 
 
 /** Whether none of a builder's workers is connected, or can be started. */
 export function isOffline({ workers }: Bot, { workerNames }: LiveBuilder): boolean {
-  return !workerNames.some((name) => workers.get(name)?.connection ?? workers.get(name)?.onDemand);
+  return !workerNames.some((name) => workers.get(name)?.isConnected || workers.get(name)?.onDemand);
 }

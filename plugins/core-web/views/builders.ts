@@ -2,7 +2,7 @@ import { type BuilderRecord, HttpError, type Where } from 'millwright/sdk';
 import { PAGE_SIZE } from '../wire/views.ts';
 import { slice, some } from './find_records.ts';
 import { buildHistory, requestRows, WAITING } from './joined_rows.ts';
-import { markOf, namedOf, subjectOf } from './plain_rows.ts';
+import { buildSummaryOf, markOf, namedOf } from './plain_rows.ts';
 import { allTags, hasTags, tagList } from './tag_filter.ts';
 import { type Context, text, type View, view, whole } from './view.ts';
 import { workerRows } from './workers.ts';
@@ -79,7 +79,7 @@ export const waterfall: View<'waterfall'> = view(
     const where = tags.length > 0 ? await newestOf(chosen, before, context) : {};
     const { records, older } = await slice(context.store, 'builds', { where, before, limit });
     const active = new Set(records.map(({ builderId }) => builderId));
-    const rows = records.map((build) => ({ ...markOf(build), summary: subjectOf(build.summary) }));
+    const rows = records.map((build) => ({ ...markOf(build), summary: buildSummaryOf(build) }));
     return {
       tags: allTags(context),
       builders: chosen.filter(({ id }) => active.has(id)).map(namedOf),

@@ -28,8 +28,9 @@ export const schedulers: View<'schedulers'> = view({}, async (_, context) => {
   const records = await byId(store, 'schedulers', ids);
   const sources = await store.find('changeSources', { where: { masterId: { ne: null } } });
   const masters = await store.find('masters', { where: { active: true } });
+  // With one master, where something runs is no news.
   const masterOf = (id?: number | null): string | null =>
-    masters.find((master) => master.id === id)?.name ?? null;
+    masters.length > 1 ? (masters.find((master) => master.id === id)?.name ?? null) : null;
   return {
     schedulers: live.map(({ id, name, type }) => {
       const form = forcing.get(name);

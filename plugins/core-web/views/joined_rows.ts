@@ -1,8 +1,8 @@
-import type { Build, BuildRequest, RunningBuild, Where } from 'millwright/sdk';
+import type { Build, BuildRequest, Buildset, Reader, RunningBuild, Where } from 'millwright/sdk';
 import type { BuildRow, ChangeRow, Progress, RequestRow, Slice, Some } from '../wire/rows.ts';
 import { PAGE_SIZE } from '../wire/views.ts';
 import { byId, slice, some } from './find_records.ts';
-import { changeRow, markOf, statusOf, subjectOf, wordOf } from './plain_rows.ts';
+import { buildSummaryOf, changeRow, markOf, statusOf, subjectOf, wordOf } from './plain_rows.ts';
 import type { Context } from './view.ts';
 
 /** A build of thousands of changes may leave others in its list with their reason as their subject. */
@@ -38,7 +38,7 @@ export async function buildRows(builds: readonly Build[], context: Context): Pro
         id: build.id,
         builder: builders.get(build.builderId)?.name ?? '',
         worker: { id: build.workerId, name: workers.get(build.workerId)?.name ?? '' },
-        summary: subjectOf(build.summary),
+        summary: buildSummaryOf(build),
         branch: wordOf(build, 'branch'),
         revision: wordOf(build, 'got_revision') ?? wordOf(build, 'revision'),
         subject: subjectOf(change?.comments || (buildsets.get(build.buildsetId)?.reason ?? '')),
@@ -78,6 +78,26 @@ export async function buildHistory(
   return { rows: await buildRows(records, context), older };
 }
 
+/** For each buildset, the first line of its newest change, or else of its reason. */
+export async function subjectsOf(
+  buildsets: readonly Buildset[],
+  store: Reader,
+): Promise<Map<number, string>> {
+  const links = await store.find('buildsetChanges', {
+    where: { buildsetId: { in: buildsets.map(({ id }) => id) } },
+    order: ['-buildsetId', '-changeId'],
+    limit: MOST_LINKS,
+  });
+  const newest = new Map(links.reverse().map(({ buildsetId, changeId }) => [buildsetId, changeId]));
+  const changes = await byId(store, 'changes', [...newest.values()]);
+  return new Map(
+    buildsets.map(({ id, reason }) => [
+      id,
+      subjectOf(changes.get(newest.get(id) ?? 0)?.comments || reason),
+    ]),
+  );
+}
+
 export async function requestRows(
   requests: readonly BuildRequest[],
   { store, queue }: Context,
@@ -85,6 +105,7 @@ export async function requestRows(
   const ids = (key: 'builderId' | 'buildsetId'): number[] => requests.map((it) => it[key]);
   const builders = await byId(store, 'builders', ids('builderId'));
   const buildsets = await byId(store, 'buildsets', ids('buildsetId'));
+  const subjects = await subjectsOf([...buildsets.values()], store);
   return Promise.all(
     requests.map(async (request) => {
       const { id, builderId, buildsetId, priority, submittedAt, collapsedIntoId } = request;
@@ -93,7 +114,7 @@ export async function requestRows(
         ...{ id, buildsetId, priority, submittedAt, collapsedIntoId },
         builder: { id: builderId, name: builders.get(builderId)?.name ?? '' },
         status: request.complete || request.claimed ? statusOf(request) : 'waiting',
-        subject: subjectOf(buildsets.get(buildsetId)?.reason ?? ''),
+        subject: subjects.get(buildsetId) ?? '',
         waitReasons: reasons.map(({ message }) => message),
       };
     }),

@@ -36,6 +36,16 @@ export const shortened = (text: string, length: number): string =>
 export const subjectOf = (text: string): string =>
   shortened(text.trimStart().split(/\r?\n/, 1)[0] ?? '', LONGEST_SUBJECT);
 
+const RESULT = RESULT_NAMES.join('|');
+
+/** A summary without the result in brackets at its end, which a sign beside it tells. */
+export const summaryOf = ({ summary }: { readonly summary: string }): string =>
+  subjectOf(summary).replace(new RegExp(` \\((${RESULT})\\)$`), '');
+
+/** That of a build begins with its result, and then goes on with that of a step. */
+export const buildSummaryOf = (build: Build): string =>
+  summaryOf(build).replace(new RegExp(`^(failed|${RESULT}) `), '$1: ');
+
 export const textOf = (value: Json): string =>
   shortened(typeof value === 'string' ? value : JSON.stringify(value), LONGEST_VALUE);
 
@@ -77,8 +87,8 @@ export function logRow({ id, name, slug, type, complete, lineCount, size }: LogR
 }
 
 export function stepRow(step: StepRecord, logs: readonly LogRecord[]): StepRow {
-  const { id, name, number, summary, startedAt, completeAt, locksAcquiredAt, urls } = step;
+  const { id, name, number, startedAt, completeAt, locksAcquiredAt, urls } = step;
   const times = { startedAt, completeAt, locksAcquiredAt };
-  const rows = logs.map(logRow);
+  const [summary, rows] = [summaryOf(step), logs.map(logRow)];
   return { id, name, number, summary, status: statusOf(step), ...times, urls, logs: rows };
 }

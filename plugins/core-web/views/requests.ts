@@ -1,7 +1,14 @@
 import { sourceStampsOf } from 'millwright/sdk';
 import { PAGE_SIZE } from '../wire/views.ts';
 import { slice, some } from './find_records.ts';
-import { requestRows, someBuilds, someChanges, unbuiltRequests, WAITING } from './joined_rows.ts';
+import {
+  requestRows,
+  someBuilds,
+  someChanges,
+  subjectsOf,
+  unbuiltRequests,
+  WAITING,
+} from './joined_rows.ts';
 import { buildsetRow, propertyRows, stampRow } from './plain_rows.ts';
 import { required, type View, view, whole } from './view.ts';
 
@@ -9,7 +16,9 @@ export const buildsets: View<'buildsets'> = view(
   { before: whole.optional() },
   async ({ before }, { store }) => {
     const { records, older } = await slice(store, 'buildsets', { before, limit: 50 });
-    return { rows: records.map(buildsetRow), older };
+    const subjects = await subjectsOf(records, store);
+    const rows = records.map((it) => ({ ...buildsetRow(it), subject: subjects.get(it.id) ?? '' }));
+    return { rows, older };
   },
 );
 

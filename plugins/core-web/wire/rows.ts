@@ -57,7 +57,7 @@ export interface RequestRow {
   readonly status: Status;
   readonly priority: number;
   readonly submittedAt: number;
-  /** The reason of its buildset. */
+  /** As that of a build. */
   readonly subject: string;
   readonly waitReasons: readonly string[];
   readonly collapsedIntoId: number | null;

@@ -112,7 +112,7 @@ export interface Views {
     builds: Some<BuildRow>;
     waiting: Some<RequestRow>;
   };
-  buildsets: Slice<BuildsetRow>;
+  buildsets: Slice<BuildsetRow & { readonly subject: string }>;
   buildset: {
     buildset: BuildsetRow;
     stamps: readonly StampRow[];

@@ -56,7 +56,7 @@ function Test({ test }: { test: TestRow }): VNode {
     <li>
       <Sign status={STATUSES[test.status]} />
       <span class="wraps">
-        <span class="name">{test.name}</span>{' '}
+        <span class="name">{test.name}</span>
         {test.path && <code class="muted">{[test.path, test.line ?? []].flat().join(':')}</code>}
       </span>
       <span class="when muted">{test.duration !== null && duration(test.duration)}</span>

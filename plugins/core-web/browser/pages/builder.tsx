@@ -85,7 +85,7 @@ export function BuilderPage({ query, builder: key, form: linkedForm }: Props): V
       <DurationPlot builds={builds.rows} />
       <Section title="Builds">
         {builds.rows.length === 0 && <Empty>It has built nothing yet.</Empty>}
-        <BuildList builds={builds.rows} isOfOneBuilder />
+        <BuildList builds={builds.rows} shared="builder" />
         <Older older={builds.older} />
       </Section>
     </>

@@ -24,9 +24,10 @@ export function BuildsetsPage({ query }: { query: URLSearchParams }): VNode {
             <a class="name whole-row" href={`#/buildsets/${buildset.id}`}>
               {buildset.id}
             </a>
-            <div class="what clip">{buildset.reason}</div>
+            <div class="what clip">{buildset.subject}</div>
             <div class="state muted clip">
-              {buildset.scheduler} · <Ago at={buildset.startedAt} />
+              {buildset.scheduler && `${buildset.scheduler} · `}
+              <Ago at={buildset.startedAt} />
             </div>
             <div class="when">
               <Took span={buildset} />
@@ -66,7 +67,7 @@ export function BuildsetPage({ id }: { id: string }): VNode {
         ]}
       />
       <Section title="Builds" total={builds.total}>
-        <BuildList builds={builds.rows} />
+        <BuildList builds={builds.rows} shared="source" />
         <Rest of={builds} />
         <RequestList requests={unbuilt.rows} />
         <Rest of={unbuilt} />

@@ -52,7 +52,8 @@ function Tally({ cells }: { cells: readonly Cell[] }): VNode {
       {TALLIED.filter((status) => last.includes(status)).map((status) => (
         <span key={status} class={`badge ${status}`}>
           <Icon name={status} />
-          {last.filter((it) => it === status).length} {WORDS[status]}
+          {last.filter((it) => it === status).length}{' '}
+          {status === 'warnings' ? 'with warnings' : WORDS[status]}
         </span>
       ))}
     </span>
@@ -85,7 +86,7 @@ export function ChangePage({ id }: { id: string }): VNode {
       )}
       <Section title="Builds" total={builds.total}>
         {builds.total + waiting.total === 0 && <Empty>No scheduler has asked to build it.</Empty>}
-        <BuildList builds={builds.rows} />
+        <BuildList builds={builds.rows} shared="source" />
         <Rest of={builds} />
         <RequestList requests={waiting.rows} />
         <Rest of={waiting} />

@@ -6,6 +6,8 @@ export interface Block<Build> {
   readonly height: number;
   /** Builds of one builder that overlap stand side by side. */
   readonly lane: number;
+  /** How many lanes share the column at its height. */
+  readonly lanes: number;
 }
 
 export interface Waterfall<Build> {
@@ -36,8 +38,8 @@ export function layOutWaterfall<Build extends Mark>(
     ...builds.map((build) => ({ build, at: build.startedAt, isTop: false })),
   ].sort((a, b) => b.at - a.at);
 
-  const open = new Map<Build, { top: number; lane: number }>();
-  const blocks: Block<Build>[] = [];
+  const open = new Map<Build, { top: number; lane: number; group: { lanes: number } }>();
+  const closed: (Omit<Block<Build>, 'lanes'> & { group: { lanes: number } })[] = [];
   const ticks: { at: number; top: number }[] = [];
   let [y, last] = [0, edges[0]?.at ?? now];
   for (const { build, at, isTop } of edges) {
@@ -48,13 +50,16 @@ export function layOutWaterfall<Build extends Mark>(
       const taken = [...open].filter(([other]) => other.builderId === build.builderId);
       let lane = 0;
       while (taken.some(([, other]) => other.lane === lane)) lane++;
-      open.set(build, { top: y, lane });
+      const group = taken[0]?.[1].group ?? { lanes: 1 };
+      group.lanes = Math.max(group.lanes, lane + 1);
+      open.set(build, { top: y, lane, group });
     } else if (begun !== undefined) {
       y = Math.max(y, begun.top + LEAST_HEIGHT);
       open.delete(build);
-      blocks.push({ build, ...begun, height: y - begun.top });
+      closed.push({ build, ...begun, height: y - begun.top });
     }
     if (y - (ticks.at(-1)?.top ?? -TICK_GAP) >= TICK_GAP) ticks.push({ at, top: y });
   }
+  const blocks = closed.map(({ group, ...block }) => ({ ...block, lanes: group.lanes }));
   return { blocks, ticks, height: y };
 }

@@ -57,21 +57,21 @@ export function WaterfallPage({ query }: { query: URLSearchParams }): VNode {
 
 function Column(props: { id: number; name: string; blocks: readonly Block<Build>[] }): VNode {
   const { id, name, blocks } = props;
-  const lanes = Math.max(...blocks.map(({ lane }) => lane + 1));
+  const mostLanes = Math.max(...blocks.map(({ lanes }) => lanes));
   return (
-    <div class="column" style={{ '--lanes': lanes }}>
+    <div class="column" style={{ '--lanes': mostLanes }}>
       <a class="head name" href={builderUrl(id)} title={name}>
         {name}
       </a>
       <div class="body">
-        {blocks.map(({ build, top, height, lane }) => (
+        {blocks.map(({ build, top, height, lane, lanes }) => (
           <a
             key={build.number}
             class={`block ${build.status}`}
             href={buildUrl(build)}
             title={`${describeMark(build)}\n${build.summary}`}
             aria-label={`${name} ${describeMark(build)}`}
-            style={{ top: `${top}px`, height: `${height - 2}px`, '--lane': lane }}
+            style={{ top: `${top}px`, height: `${height - 2}px`, '--lane': lane, '--lanes': lanes }}
           >
             <b>
               <Icon name={build.status} />

@@ -8,13 +8,14 @@ import { Ago, Estimate, Took } from './times.tsx';
 
 interface Props<Row> {
   builds: readonly Row[];
-  /** On a builder's own page, its name goes without saying. */
-  isOfOneBuilder?: boolean;
+  /** What all of them have in common, and so goes without saying. */
+  shared?: 'builder' | 'source';
   remark?(build: Row): ComponentChildren;
 }
 
 export function BuildList<Row extends BuildRow>(props: Props<Row>): VNode {
-  const { builds, isOfOneBuilder, remark } = props;
+  const { builds, shared, remark } = props;
+  const isOfOneBuilder = shared === 'builder';
   return (
     <ul class={`card rows builds ${isOfOneBuilder ? 'numbered' : ''}`}>
       {builds.map((build) => (
@@ -24,15 +25,11 @@ export function BuildList<Row extends BuildRow>(props: Props<Row>): VNode {
             {isOfOneBuilder ? `#${build.number}` : build.builder}
             {!isOfOneBuilder && <span class="number"> #{build.number}</span>}
           </a>
-          <div class="what">
-            <div class="clip">{build.subject}</div>
-            <div class="details">
-              <Branch name={build.branch} />
-              <Revision id={build.revision} />
-              {build.author && <span class="clip">{person(build.author)}</span>}
-              <span class="clip wide-only">on {build.worker.name}</span>
-            </div>
-          </div>
+          {shared === 'source' ? (
+            <div class="what muted clip">on {build.worker.name}</div>
+          ) : (
+            <Source build={build} />
+          )}
           <div class="state">
             <Estimate build={build} />
             {build.progress === null && build.status !== 'success' && (
@@ -51,5 +48,19 @@ export function BuildList<Row extends BuildRow>(props: Props<Row>): VNode {
         </li>
       ))}
     </ul>
+  );
+}
+
+function Source({ build }: { build: BuildRow }): VNode {
+  return (
+    <div class="what">
+      <div class="clip">{build.subject}</div>
+      <div class="details">
+        <Branch name={build.branch} />
+        <Revision id={build.revision} />
+        {build.author && <span class="clip">{person(build.author)}</span>}
+        <span class="clip wide-only">on {build.worker.name}</span>
+      </div>
+    </div>
   );
 }

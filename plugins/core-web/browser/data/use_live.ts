@@ -9,10 +9,10 @@ export interface Live<Data> {
   readonly error?: Refusal;
 }
 
-const SHORTEST_GAP_MS = 400;
+const SHORTEST_GAP_MS = 500;
 /** The pause after an answer is this many times what it took, so that open pages cannot swamp a master. */
-const RESTRAINT = 10;
-const LONGEST_GAP_MS = 10_000;
+const RESTRAINT = 5;
+const LONGEST_GAP_MS = 4000;
 const SUBSCRIPTION_WAIT_MS = 150;
 const DEFAULT_INTERVAL = 30;
 

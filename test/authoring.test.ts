@@ -99,12 +99,17 @@ test('a new plugin of each kind has sound types, passes its test, and loads both
   const dependencies = Object.fromEntries(
     [...names, '@millwright/steps-shell'].map((name) => [name, '*']),
   );
-  writeFiles(project, { 'package.json': JSON.stringify({ type: 'module', dependencies }) });
+  const release = 'node_modules/@millwright/steps-shell/package.json';
+  const manifest = JSON.parse(readFileSync(join(project, release), 'utf8'));
+  writeFiles(project, {
+    'package.json': JSON.stringify({ type: 'module', dependencies }),
+    [release]: JSON.stringify({ ...manifest, version: '0.99.0' }),
+  });
   const [, built, listed] = await Promise.all([
     kernel('checkconfig'),
     kernel('build', 'test'),
     kernel('plugins', '--json'),
   ]);
   expect(built).toContain('\nHello, lab\n');
-  expect(listed).toContain('node_modules/@millwright/steps-shell/mod.ts');
+  expect(listed).toContain('{"name":"steps-shell","version":"0.99.0"');
 });

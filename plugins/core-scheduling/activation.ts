@@ -10,6 +10,7 @@ import { alarmOwner, DraftTurn } from './draft_turn.ts';
 import { OneAtATime } from './one_at_a_time.ts';
 import type { SchedulingNeeds } from './scheduling_needs.ts';
 import { selectChanges } from './select_changes.ts';
+import { watchHook } from './watch_hook.ts';
 
 type Followed = 'change.new' | 'buildset.complete';
 
@@ -34,6 +35,7 @@ export class Activation {
   /** Whether the options, or the stored alarms, have changed since `onActive`. */
   #isStale = false;
   #failures = 0;
+  #hasFailedOnEvents = false;
   #cancelTimer = (): void => {};
   /** A turn whose writes the event log has yet to commit. It holds the lock until then. */
   #uncommitted: { readonly turn: DraftTurn; release(): void } | undefined;
@@ -129,7 +131,7 @@ export class Activation {
     this.#period = period;
     try {
       const turn = this.#newTurn();
-      await this.#entry.hooks.onActive?.(turn, period.signal);
+      await this.#watch('onActive', () => this.#entry.hooks.onActive?.(turn, period.signal));
       if (turn.hasWrites) await store.write((tx) => turn.write(tx));
       this.#takeAlarms(turn);
     } catch (error) {
@@ -148,7 +150,7 @@ export class Activation {
   async #ring(name: string, at: number): Promise<void> {
     const turn = this.#newTurn();
     turn.setAlarm(name, undefined);
-    await this.#entry.hooks.onAlarm?.(name, turn);
+    await this.#watch('onAlarm', () => this.#entry.hooks.onAlarm?.(name, turn));
     this.#signal.throwIfAborted();
     await this.#needs.store.write(async (tx) => {
       // An earlier activation may have been committing this same alarm as it ended.
@@ -177,9 +179,15 @@ export class Activation {
         stopAfter(last);
         break;
       }
+      if (this.#hasFailedOnEvents) this.#entry.self.setProblem();
+      this.#hasFailedOnEvents = false;
       if (!turn.hasWrites) return undefined;
       this.#uncommitted = { turn, release };
       return (tx) => turn.write(tx);
+    } catch (error) {
+      this.#hasFailedOnEvents = true;
+      if (!this.#signal.aborted) this.#entry.self.setProblem(detailsOf(error));
+      throw error;
     } finally {
       if (this.#uncommitted === undefined) release();
     }
@@ -193,13 +201,18 @@ export class Activation {
     if (changeIds.length > 0) {
       const changes = await store.find('changes', { where: { id: { in: changeIds } } });
       const selected = await selectChanges(changes, this.#entry, this.#needs);
-      if (selected.length > 0) await hooks.onChanges?.(selected, turn);
+      if (selected.length > 0)
+        await this.#watch('onChanges', () => hooks.onChanges?.(selected, turn));
     }
     if (buildsetIds.length > 0) {
       const where = { id: { in: buildsetIds } };
       const buildsets = await store.find('buildsets', { where, order: ['completeAt', 'id'] });
-      await hooks.onBuildsets?.(buildsets, turn);
+      await this.#watch('onBuildsets', () => hooks.onBuildsets?.(buildsets, turn));
     }
+  }
+
+  #watch(name: string, call: () => void | Promise<void>): Promise<void> {
+    return watchHook(name, call, this.#entry, this.#needs);
   }
 
   #newTurn(): DraftTurn {

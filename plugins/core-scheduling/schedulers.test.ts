@@ -1,6 +1,7 @@
 import {
   type BuildContext,
   changeOptions,
+  deferred,
   defineScheduler,
   Host,
   Schedulers,
@@ -105,13 +106,44 @@ test('a turn that throws stores nothing, and is taken again', async () => {
   const problem = () => host.health().find(({ name }) => name === 'every')?.problem;
   const pushed = scene.push('r1');
   await scene.clock.timerSet(1);
+  expect(problem()).toContain('out of order');
   await scene.advance(1);
   await pushed;
+  expect(problem()).toBeNull();
   await scene.clock.advance(10);
   await scene.clock.timerSet(1);
   expect(problem()).toContain('out of order');
   await scene.advance(1);
   expect((await scene.buildsets()).map((it) => it.reason)).toEqual(['change', 'later 1']);
+  expect(problem()).toBeNull();
+});
+
+test('a hook that hangs shows as a problem, is given up, and is called again', async () => {
+  let calls = 0;
+  const begun = deferred();
+  const Stuck = defineScheduler({
+    type: 'Stuck',
+    options: z.object({}),
+    create: () => ({
+      onChanges(changes, turn) {
+        begun.resolve();
+        return ++calls > 1 ? turn.build({ changes }) : new Promise(() => {});
+      },
+    }),
+  });
+  const scene = await startSchedulers([Stuck(basics)], { config: { callbackTimeout: 3 } });
+  const host = await scene.master.get(Host);
+  const problem = () => host.health().find(({ name }) => name === 'every')?.problem;
+  const pushed = scene.push('r1');
+  await begun.promise;
+  await scene.clock.advance(6);
+  expect(problem()).toBe('onChanges has been running for over 6 s');
+  await scene.clock.advance(54);
+  await scene.clock.timerSet(1);
+  expect(problem()).toBe('onChanges did not finish within 60 s');
+  await scene.advance(1);
+  await pushed;
+  expect(await scene.built()).toEqual([['r1']]);
   expect(problem()).toBeNull();
 });
 

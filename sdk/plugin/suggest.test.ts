@@ -13,3 +13,9 @@ test('one slip of the fingers finds the name, and nonsense finds none', () => {
     }),
   );
 });
+
+test('knows the names of Buildbot that are nothing like ours', () => {
+  expect(suggest('factory', ['name', 'steps'])).toBe(' Did you mean "steps"?');
+  expect(suggest('logfile', ['command', 'logName'])).toBe(' Did you mean "logName"?');
+  expect(suggest('factory', ['name'])).toBe('');
+});

@@ -1,5 +1,12 @@
 const LONGEST_NAME = 200;
 
+/** Buildbot's names that no spelling leads from to ours. */
+const RENAMED = new Map([
+  ['factory', 'steps'],
+  ['logfile', 'logname'],
+  ['status', 'reporters'],
+]);
+
 /**
  * Ends an error message with the known name nearest to a wrong one, or with nothing.
  * Case, `_` and `-` count for nothing, so that `max_builds` finds `maxBuilds`.
@@ -13,7 +20,7 @@ export function suggest(wrong: string, known: Iterable<string>): string {
   let best: { name: string; distance: number } | undefined;
   for (const name of known) {
     const candidate = plain(name);
-    const distance = editDistance(wanted, candidate);
+    const distance = RENAMED.get(wanted) === candidate ? 1 : editDistance(wanted, candidate);
     const overlaps =
       wanted.length >= 4 && (candidate.includes(wanted) || wanted.includes(candidate));
     const isNear = distance <= Math.max(1, Math.floor(wanted.length / 3)) || overlaps;

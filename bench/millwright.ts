@@ -33,7 +33,11 @@ export async function startMillwright(
   const [port, basedir] = [await freePort(), join(folder, 'master')];
   const url = `http://127.0.0.1:${port}/`;
   const config = {
-    www: { port, auth: { tokens: [{ name: 'bench', token: TOKEN, role: 'admin' }] } },
+    www: {
+      port,
+      changeHooks: [{ type: 'BaseHook' }],
+      auth: { tokens: [{ name: 'bench', token: TOKEN, role: 'admin' }] },
+    },
     collapseRequests: false,
     workers: workerNames.map((name) => ({ type: 'Worker', name, password: PASSWORD })),
     schedulers: [{ type: 'ForceScheduler', name: 'force', builderNames: Object.keys(builders) }],

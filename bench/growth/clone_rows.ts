@@ -22,7 +22,7 @@ export async function cloneRows(
     );
     await exec(`
       with recursive ids (i) as (select 2 union all select i + 1 from ids where i < ${count})
-      insert into ${table} select ${values} from ids, (select * from ${table} where id = 1)`);
+      insert or replace into ${table} select ${values} from ids, (select * from ${table} where id = 1)`);
   }
   await exec(afterwards);
   await promisify(database.close.bind(database))();

@@ -5,11 +5,17 @@ import { inFolder } from '../in_folder.ts';
 import { printHead, printRow, show } from '../table.ts';
 import type { Figures } from '../workloads.ts';
 import { farm } from './farm.ts';
+import { history } from './history.ts';
 import { longQueue } from './long_queue.ts';
 import { longRun } from './long_run.ts';
 import type { Scenario } from './scenario.ts';
 
-const SCENARIOS: Readonly<Record<string, Scenario>> = { queue: longQueue, farm, run: longRun() };
+const SCENARIOS: Readonly<Record<string, Scenario>> = {
+  queue: longQueue,
+  farm,
+  history,
+  run: longRun(),
+};
 
 const wanted = process.argv.slice(2);
 for (const name of wanted.length > 0 ? wanted : Object.keys(SCENARIOS)) {

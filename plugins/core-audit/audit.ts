@@ -1,13 +1,24 @@
 import { randomBytes } from 'node:crypto';
-import { Audit, Clock, type Deed, defineService, printable, Store, z } from 'millwright/sdk';
+import {
+  Audit,
+  Clock,
+  type Deed,
+  defineService,
+  printable,
+  Store,
+  type Transaction,
+  z,
+} from 'millwright/sdk';
 
 const OWNER = 'audit';
-/** Each new entry drops up to this many that are too old. */
+/** A new entry drops up to this many that are too old. */
 const SWEEP = 50;
 
 /** Keys count down, so that the newest entry comes first. */
 const keyAt = (microseconds: number): string =>
   String(Number.MAX_SAFE_INTEGER - Math.max(0, Math.floor(microseconds)));
+
+const lineOf = ({ who, action, target }: Deed): string => printable(`${who}: ${action} ${target}`);
 
 export const audit = defineService({
   provides: Audit,
@@ -21,25 +32,31 @@ export const audit = defineService({
   },
   create(self, { clock, store }) {
     let latest = 0;
+    let sweepAt = 0;
 
-    async function record({ builders = [], details = {}, ...deed }: Deed): Promise<void> {
+    async function recordIn(
+      tx: Transaction,
+      { builders = [], details = {}, ...deed }: Deed,
+    ): Promise<void> {
       const at = clock.now();
       latest = Math.max(latest + 1, at * 1e6);
       const key = `${keyAt(latest)}.${randomBytes(4).toString('hex')}`;
-      const after = keyAt((at - self.options.auditMaxAge) * 1e6);
-      const line = printable(`${deed.who}: ${deed.action} ${deed.target}`);
-      self.log.info(line);
-      try {
-        await store.write(async (tx) => {
-          for (const old of await tx.listState(OWNER, { after, limit: SWEEP })) {
-            await tx.deleteState(OWNER, old.key);
-          }
-          await tx.setState(OWNER, key, { at, ...deed, builders: [...builders], details });
-        });
-      } catch (error) {
-        self.log.error(`could not store "${line}"`, error);
-      }
+      await tx.setState(OWNER, key, { at, ...deed, builders: [...builders], details });
+      self.log.info(lineOf(deed));
+      if (at < sweepAt) return;
+      const { auditMaxAge } = self.options;
+      const old = await tx.listState(OWNER, {
+        after: keyAt((at - auditMaxAge) * 1e6),
+        limit: SWEEP,
+      });
+      for (const entry of old) await tx.deleteState(OWNER, entry.key);
+      if (old.length < SWEEP) sweepAt = at + auditMaxAge / 100;
     }
+
+    const record: Audit['record'] = (deed) =>
+      store
+        .write((tx) => recordIn(tx, deed))
+        .catch((error: unknown) => self.log.error(`could not store "${lineOf(deed)}"`, error));
 
     const list: Audit['list'] = async ({ limit, after }) => {
       const rows = await store.listState(OWNER, { after, limit: limit + 1 });
@@ -47,6 +64,6 @@ export const audit = defineService({
       return { entries: rows.slice(0, limit).map(({ value }) => value), next };
     };
 
-    return { api: { record, list } };
+    return { api: { record, recordIn, list } };
   },
 });

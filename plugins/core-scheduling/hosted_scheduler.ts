@@ -51,13 +51,17 @@ export class HostedScheduler implements LiveScheduler {
     });
   }
 
-  async submit(wish: BuildWish): Promise<AddedBuildset> {
+  async submit(...[wish, also]: Parameters<LiveScheduler['submit']>): Promise<AddedBuildset> {
     await this.#demandEnabled();
     const buildset = await composeBuildset(wish, this.#entry, this.#needs);
     if (buildset === undefined) {
       throw new UserError(`scheduler ${this.name} has no builder for this request`);
     }
-    return this.#needs.store.write((tx) => tx.addBuildset(buildset));
+    return this.#needs.store.write(async (tx) => {
+      const added = await tx.addBuildset(buildset);
+      await also?.(tx, added);
+      return added;
+    });
   }
 
   async trigger(wish: BuildWish): Promise<(tx: Transaction) => Promise<AddedBuildset[]>> {

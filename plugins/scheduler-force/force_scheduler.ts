@@ -93,17 +93,23 @@ export const ForceScheduler = defineScheduler({
       const properties = await readForm([...given.codebases, ...given.properties], reading);
       if (reading.errors.size > 0) throw new InvalidForm(Object.fromEntries(reading.errors));
       const { sourceStamps, changes, untrusted } = reading.draft;
-      return scheduler.submit({
-        builderNames,
-        reason: given.reasonString.replace(/%\((owner|reason)\)s/g, (_, key) =>
-          key === 'owner' ? owner : reason,
-        ),
-        properties: withSource({ ...order.properties, ...properties, reason, owner }, FORM_SOURCE),
-        sourceStamps: [...sourceStamps.values()],
-        changes,
-        priority,
-        untrusted,
-      });
+      return scheduler.submit(
+        {
+          builderNames,
+          reason: given.reasonString.replace(/%\((owner|reason)\)s/g, (_, key) =>
+            key === 'owner' ? owner : reason,
+          ),
+          properties: withSource(
+            { ...order.properties, ...properties, reason, owner },
+            FORM_SOURCE,
+          ),
+          sourceStamps: [...sourceStamps.values()],
+          changes,
+          priority,
+          untrusted,
+        },
+        order.also,
+      );
     }
 
     function offerForm(): void {

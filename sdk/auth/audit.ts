@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../model/mod.ts';
 import { token } from '../plugin/mod.ts';
+import type { Transaction } from '../store/mod.ts';
 
 /** Something that someone did to the master. */
 export interface Deed {
@@ -24,6 +25,8 @@ export interface Audit {
    * await audit.record({ who: caller.name, via: caller.provider, action: 'reset', target: 'boards/3' });
    */
   record(deed: Deed): Promise<void>;
+  /** Stores a deed in the transaction that does it, so that neither is kept without the other. */
+  recordIn(tx: Transaction, deed: Deed): Promise<void>;
   /** Deeds, each with its time as `at`, the newest first. Give `next` as `after` for older ones. */
   list(page: {
     readonly limit: number;

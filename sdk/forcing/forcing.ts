@@ -1,6 +1,6 @@
 import type { JsonObject } from '../model/mod.ts';
 import { token, UserError } from '../plugin/mod.ts';
-import type { AddedBuildset } from '../store/mod.ts';
+import type { AddedBuildset, Transaction } from '../store/mod.ts';
 
 /** A filled-in form. Whoever passes it on has checked that its owner may force these builders. */
 export interface ForceOrder {
@@ -10,6 +10,8 @@ export interface ForceOrder {
   readonly builderNames?: readonly string[];
   /** By the full names of the fields, such as `reason`, `branch` or `lib_revision`. */
   readonly values: JsonObject;
+  /** Further writes, which are committed with the buildset. */
+  also?(tx: Transaction, added: AddedBuildset): Promise<void>;
   /** Further properties. One that a field of the form sets keeps the form's value. */
   readonly properties?: JsonObject;
 }

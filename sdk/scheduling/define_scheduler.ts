@@ -83,9 +83,9 @@ export function defineScheduler<
           get options() {
             return typed(self.options);
           },
-          async submit(wish) {
+          async submit(wish, also) {
             if (live === undefined) throw new UserError(`scheduler ${self.name} has not started`);
-            return live.submit(wish);
+            return live.submit(wish, also);
           },
         },
         needs,

@@ -1,18 +1,22 @@
 import type { Buildset, Change } from '../model/mod.ts';
 import type { Self } from '../plugin/mod.ts';
-import type { AddedBuildset } from '../store/mod.ts';
+import type { AddedBuildset, Transaction } from '../store/mod.ts';
 import type { BuildWish, Turn } from './turn.ts';
 
 /** What a running scheduler knows of itself. */
 export interface Scheduler<Options = unknown> extends Self<Options> {
   /**
    * Stores a buildset now, as for a caller who waits for the answer. It works on every master, and
-   * throws a `UserError` if the scheduler is disabled or the wish cannot be met.
+   * throws a `UserError` if the scheduler is disabled or the wish cannot be met. The writes of `also`
+   * are committed with it.
    *
    * @example
    * const { buildsetId } = await scheduler.submit({ sourceStamps: [{ branch: 'main' }] });
    */
-  submit(wish: BuildWish): Promise<AddedBuildset>;
+  submit(
+    wish: BuildWish,
+    also?: (tx: Transaction, added: AddedBuildset) => Promise<void>,
+  ): Promise<AddedBuildset>;
 }
 
 /** A change that passed a scheduler's filter, with the verdict of its `fileIsImportant`. */

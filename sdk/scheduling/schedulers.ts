@@ -1,7 +1,7 @@
 import { type Self, token } from '../plugin/mod.ts';
 import type { AddedBuildset, Transaction } from '../store/mod.ts';
 import type { ChangeOptions, CommonSchedulerOptions } from './options.ts';
-import type { SchedulerHooks } from './scheduler.ts';
+import type { Scheduler, SchedulerHooks } from './scheduler.ts';
 import type { BuildWish } from './turn.ts';
 
 /** A scheduler as `defineScheduler` hands it to the service. */
@@ -23,8 +23,7 @@ export interface LiveScheduler {
   readonly triggerable: boolean;
   /** A disabled scheduler ignores changes, holds its alarms and refuses all else. This is stored. */
   setEnabled(enabled: boolean): Promise<void>;
-  /** As `Scheduler.submit`. */
-  submit(wish: BuildWish): Promise<AddedBuildset>;
+  readonly submit: Scheduler['submit'];
   /** Works out what a trigger does, and returns the writes, for the caller's transaction. */
   trigger(wish: BuildWish): Promise<(tx: Transaction) => Promise<AddedBuildset[]>>;
   /** Has `onActive` called again, once the whole configuration is in force. */

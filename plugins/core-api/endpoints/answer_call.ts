@@ -1,5 +1,6 @@
 import {
   check,
+  type Deed,
   decodeText,
   formatProblem,
   HttpError,
@@ -61,16 +62,21 @@ export async function answerCall(
       return services.http.authorize(caller, permission).name;
     };
     const item = await find(path, services);
-    const result = await method.run(item, params, { services, authorize });
-    const target = new URL(request.url).pathname.replace(/^\/api\/\w+\//, '');
-    await services.audit.record({
+    const deedFor = (result: Json): Deed => ({
       who: caller?.name ?? '',
       via: caller?.provider ?? '',
       action: sent.method,
-      target,
+      target: new URL(request.url).pathname.replace(/^\/api\/\w+\//, ''),
       builders: [...builders],
       details: detailsToRecord(item, sent.params, result),
     });
+    let isRecorded = false;
+    const recordIn: Call['recordIn'] = (tx, result) => {
+      isRecorded = true;
+      return services.audit.recordIn(tx, deedFor(result));
+    };
+    const result = await method.run(item, params, { services, authorize, recordIn });
+    if (!isRecorded) await services.audit.record(deedFor(result));
     return json({ jsonrpc: '2.0', id, result });
   } catch (error) {
     if (!(error instanceof UserError)) throw error;

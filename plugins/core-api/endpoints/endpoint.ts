@@ -1,4 +1,4 @@
-import type { Json, JsonObject, Permission, z } from 'millwright/sdk';
+import type { Json, JsonObject, Permission, Transaction, z } from 'millwright/sdk';
 import type { Services } from '../needs.ts';
 import type { Described } from '../query/shape.ts';
 
@@ -10,6 +10,8 @@ export interface Call {
   readonly services: Services;
   /** Throws unless the caller may do this, and returns their name. */
   authorize(permission: Permission): string;
+  /** Puts the call on record in its own transaction. Without this, that takes a second one. */
+  recordIn(tx: Transaction, result: Json): Promise<void>;
 }
 
 /** A JSON-RPC method of an item. */

@@ -22,7 +22,7 @@ export const forceMethods: Methods<OfferedForm> = {
     force: method({
       summary: 'Asks for builds, by default of all its builders.',
       params,
-      async run({ form }: OfferedForm, given, { services, authorize }) {
+      async run({ form }: OfferedForm, given, { services, authorize, recordIn }) {
         // The owner is whoever the credential belongs to, whatever the client says.
         const { builderid, builderNames, owner: _claimed, ...sent } = given;
         const key = String(builderid ?? '');
@@ -36,7 +36,14 @@ export const forceMethods: Methods<OfferedForm> = {
           throw new InvalidForm({ builderid: error });
         }
         const values: Record<string, Json> = sent;
-        return resultOf(await form.force({ owner, builderNames: [...new Set(names)], values }));
+        return resultOf(
+          await form.force({
+            owner,
+            builderNames: [...new Set(names)],
+            values,
+            also: (tx, added) => recordIn(tx, resultOf(added)),
+          }),
+        );
       },
     }),
   },

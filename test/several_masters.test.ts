@@ -17,6 +17,7 @@ import {
   z,
 } from 'millwright/sdk';
 import { exited, ScriptedWorker, startMaster } from 'millwright/sdk/testing';
+import pg from 'pg';
 import { expect, test } from 'vitest';
 import { startDatabaseRelay } from './test_support/database_relay.ts';
 import { databaseServer } from './test_support/database_servers.ts';
@@ -51,7 +52,7 @@ function commands() {
 }
 
 /** Master `a` has worker `wa` connected, and master `b` has `wb`. `relay` can cut `a` off. */
-async function pair(context, config, { leaseOfA = 30, worker = {} } = {}) {
+async function pair(context, config, { leaseOfA = 30, worker = {}, scripted = {} } = {}) {
   const url = await server.newDatabase(context);
   const run = commands();
   const start = async (name, db) =>
@@ -61,7 +62,7 @@ async function pair(context, config, { leaseOfA = 30, worker = {} } = {}) {
       collapseRequests: false,
       workers: ['wa', 'wb'].map((it) =>
         it === `w${name}`
-          ? ScriptedWorker({ name: it, answer: run.answer(it), ...worker })
+          ? ScriptedWorker({ name: it, answer: run.answer(it), ...worker, ...scripted })
           : { type: 'Worker', name: it, password: 'for the test', ...worker },
       ),
       ...(typeof config === 'function' ? config(name) : config),
@@ -346,4 +347,33 @@ test('a worker is on one master at most, can be told to exit from any, and is mi
     await b.until(() => missed.includes(ofB.get(name).id));
   }
   expect(missed).toEqual([ofB.get('wa').id, ofB.get('wb').id]);
+});
+
+test('the last write of a master that is stopping is void if its build has been taken', async (context) => {
+  const printer = deferred();
+  const answer = (_, { print }) => new Promise(() => printer.resolve(print));
+  const builders = [{ name: 'x', workerNames: ['wa'], steps: [sh('long')] }];
+  const { a, b, url } = await pair(context, { builders }, { scripted: { answer } });
+  await a.request('x');
+  const print = await printer.promise;
+  await b.store.write((tx) => tx.saveWorker('wa', { agent: 'the agent' }));
+  const again = {
+    ...(await a.get(Workers)).get('wa').connection,
+    instance: 'the agent',
+    closed: NEVER,
+  };
+
+  // A third party has the turn, so that the masters line up for it: first b, and then a.
+  const third = new pg.Client(url);
+  await third.connect();
+  await third.query('begin; select 1 from millwright for update');
+  const inLine = () => server.query(url, 'select 1 from pg_locks where not granted');
+  const attached = (await b.get(Workers)).attach('wa', again);
+  await expect.poll(inLine).toHaveLength(1);
+  print('stdout', 'too late\n');
+  const stopped = a.stop();
+  await expect.poll(inLine).toHaveLength(2);
+  await third.end();
+  await Promise.all([attached, stopped]);
+  expect(JSON.stringify(await b.report(1))).not.toContain('too late');
 });

@@ -5,6 +5,7 @@ import {
   type Clock,
   type Cluster,
   detailsOf,
+  keepWhile,
   type Self,
   type Store,
   sleep,
@@ -16,13 +17,15 @@ interface Surroundings {
   readonly store: Store;
   readonly clock: Clock;
   readonly cluster: Cluster;
+  /** The sources that are active on this master, by name. */
+  readonly active: Map<string, Activity>;
 }
 
 /** Makes a change source active on one master. Nothing else decides where a source runs. */
 export async function activate(
   source: Self<unknown>,
   activity: Activity,
-  { store, clock, cluster }: Surroundings,
+  { store, clock, cluster, active }: Surroundings,
 ): ReturnType<Changes['register']> {
   const record = (masterId: number | null): Promise<unknown> =>
     store.write((tx) => tx.saveChangeSource(source.name, { masterId }));
@@ -36,7 +39,8 @@ export async function activate(
     if (isActive && isReady) running ??= keepRunning(source, activity, clock);
   }
 
-  async function begin(): Promise<void> {
+  async function begin(signal: AbortSignal): Promise<void> {
+    keepWhile(signal, active, source.name, activity);
     recorded = record(store.masterId);
     await recorded;
     isActive = true;

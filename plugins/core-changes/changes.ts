@@ -38,12 +38,13 @@ export const changes = defineService({
   },
   create(self, { store, clock, site, cluster }) {
     const pollers = new Map<string, Activity>();
-    const pollHere = async (name: string): Promise<void> => pollers.get(name)?.pollNow?.();
+    const active = new Map<string, Activity>();
+    const pollHere = async (name: string): Promise<void> => active.get(name)?.pollNow?.();
 
-    async function pollWhereActive(name: string): Promise<void> {
+    async function pollElsewhere(name: string): Promise<void> {
+      if (cluster.others.size === 0) return;
       const [source] = await store.find('changeSources', { where: { name } });
-      if (source?.masterId === store.masterId) await pollHere(name);
-      else if (source?.masterId) await cluster.ask(source.masterId, 'poll', name, LONGEST_POLL);
+      if (source?.masterId) await cluster.ask(source.masterId, 'poll', name, LONGEST_POLL);
     }
 
     const api: Changes = {
@@ -70,11 +71,10 @@ export const changes = defineService({
         return ids;
       },
       pollerNames: () => [...pollers.keys()],
-      pollNow: (name) =>
-        cluster.isShared ? pollWhereActive(name).catch(() => {}) : pollHere(name),
+      pollNow: (name) => (active.has(name) ? pollHere(name) : pollElsewhere(name).catch(() => {})),
       register(source, activity) {
         if (activity.pollNow) keepWhile(source.signal, pollers, source.name, activity);
-        return activate(source, activity, { store, clock, cluster });
+        return activate(source, activity, { store, clock, cluster, active });
       },
     };
     cluster.answer('poll', (name) => pollHere(String(name)).then(() => null), self.signal);

@@ -3,7 +3,6 @@ import {
   type Build,
   BuildStopped,
   CANCELLED,
-  type Configured,
   EXCEPTION,
   fingerprint,
   type LockClaim,
@@ -16,8 +15,6 @@ import {
   type Result,
   RetryBuild,
   type RunningBuild,
-  type StepBehaviour,
-  type StepBuild,
   type StepRecord,
   SUCCESS,
   UserError,
@@ -28,11 +25,14 @@ import { journalOwner } from '../step/journal.ts';
 import { type EndedStep, StepRun } from '../step/step_run.ts';
 import type { StepHost } from '../step/step_scope.ts';
 import { BuildFacts } from './build_facts.ts';
-import { type BuildCheckpoint, checkpointOfBuild, checkpointOfStep } from './checkpoints.ts';
+import { BuildState } from './build_state.ts';
+import { checkpointOfBuild, checkpointOfStep } from './checkpoints.ts';
 import { type Ending, endAbruptly, endingFor } from './end_build.ts';
-import { remainingSeconds, usualDurations } from './estimate.ts';
-import { folderProperties, initialProperties } from './initial_properties.ts';
+import { progressOf, usualDurations } from './estimate.ts';
+import { initialProperties } from './initial_properties.ts';
 import { Recorder, writePatiently } from './recorder.ts';
+import { stepBuild } from './step_build.ts';
+import { StepSequence } from './step_sequence.ts';
 import { WorkerLink } from './worker_link.ts';
 import { workerPreparation } from './worker_preparation.ts';
 
@@ -74,14 +74,12 @@ export class BuildRun implements RunningBuild {
   readonly #facts: BuildFacts;
   readonly #recorder: Recorder;
   readonly #host: StepHost;
-  readonly #plan: Configured<StepBehaviour>[];
-  readonly #ended: EndedStep[] = [];
+  readonly #state: BuildState;
+  readonly #steps: StepSequence;
   readonly #onEnd: (ending: Ending) => void;
-  #checkpoint: BuildCheckpoint;
-  #storedProperties: Properties;
-  #index = 0;
   #current: StepRun | undefined;
   #isEnding = false;
+  #isBrokenOff = false;
   #usual: ReturnType<typeof usualDurations> | undefined;
 
   constructor(
@@ -95,8 +93,7 @@ export class BuildRun implements RunningBuild {
     this.#assignment = assignment;
     this.#build = build;
     this.#onEnd = onEnd;
-    this.#checkpoint = checkpointOfBuild(build);
-    this.#storedProperties = build.properties;
+    const { spoolId, preparesWorker } = checkpointOfBuild(build);
     const identity = {
       id: build.id,
       number: build.number,
@@ -106,36 +103,18 @@ export class BuildRun implements RunningBuild {
     };
     this.#facts = new BuildFacts(identity, job, build.properties, engine);
     this.#recorder = new Recorder(engine, (error) => this.#breakOff(error));
-    this.link = new WorkerLink(worker, this.#checkpoint.spoolId, engine);
-    const { onDemand } = worker;
-    const first = onDemand && this.#checkpoint.preparesWorker ? [workerPreparation(onDemand)] : [];
-    this.#plan = [...first, ...builder.steps];
-
-    const known = Object.defineProperties(
-      {},
-      Object.getOwnPropertyDescriptors(this.#facts.context),
-    );
-    const view = Object.defineProperties(
-      Object.assign(known, { builderId: build.builderId, buildsetId: build.buildsetId }),
-      {
-        result: { get: () => this.#result(), enumerable: true },
-        steps: {
-          get: () =>
-            this.#ended.map(({ name, result, statistics }) => ({ name, result, statistics })),
-          enumerable: true,
-        },
-      },
-    ) as StepBuild;
+    this.link = new WorkerLink(worker, spoolId, engine);
+    const parts = { builder, facts: this.#facts, recorder: this.#recorder, link: this.link };
+    this.#state = new BuildState(build, parts);
+    const first = worker.onDemand && preparesWorker ? [workerPreparation(worker.onDemand)] : [];
+    this.#steps = new StepSequence([...first, ...builder.steps]);
     this.#host = {
       engine,
-      builder,
-      view,
-      facts: this.#facts,
-      recorder: this.#recorder,
-      link: this.link,
+      ...parts,
+      view: stepBuild(build, this.#facts.context, this.#steps, () => this.#result()),
       commandPrefix: commandPrefixOf(engine, build.id),
       lockClaim: (uses) => lockClaimOf(assignment, build, uses),
-      saveState: () => this.#saveState(),
+      saveState: () => this.#state.save(),
     };
   }
 
@@ -166,12 +145,9 @@ export class BuildRun implements RunningBuild {
   async stop(reason: string): Promise<boolean> {
     if (this.#isEnding) return false;
     const stopped = new BuildStopped(`stopped: ${reason}`);
-    this.#checkpoint = {
-      ...this.#checkpoint,
-      stop: { reason, step: this.#current?.number ?? this.#ended.length },
-    };
-    const checkpoint = this.#checkpoint;
-    this.#recorder.add((tx) => tx.updateBuild(this.id, { checkpoint }));
+    this.#state.amend({
+      stop: { reason, step: this.#current?.number ?? this.#steps.ended.length },
+    });
     this.#current?.stop(stopped);
     if (this.link.isWatching && this.link.current === undefined) this.link.break(stopped);
     await this.#recorder.flush();
@@ -199,33 +175,12 @@ export class BuildRun implements RunningBuild {
     const { store, clock } = this.#engine;
     this.#usual ??= usualDurations(store, this.#build.builderId);
     const usual = await this.#usual;
-    const step = this.#current;
-    const current = step && {
-      name: step.name,
-      elapsed: clock.now() - (step.workingSince ?? clock.now()),
-    };
-    const remaining =
-      usual &&
-      remainingSeconds(
-        usual,
-        this.#ended.map(({ name }) => name),
-        current,
-      );
-    const elapsed = clock.now() - this.#build.startedAt;
-    const stepCount = this.#plan.length;
-    const fraction = remaining === null ? this.#index / stepCount : elapsed / (elapsed + remaining);
-    return {
-      stepsDone: this.#index,
-      stepCount,
-      currentStep: step?.name ?? null,
-      remaining,
-      fraction: fraction || 0,
-    };
+    return progressOf(this.#build, this.#steps, this.#current, usual, clock.now());
   }
 
   #result(): Result {
-    const result = this.#ended.at(-1)?.effect.result ?? SUCCESS;
-    return this.#checkpoint.stop === undefined ? result : worst(result, CANCELLED);
+    const { result } = this.#steps;
+    return this.#state.checkpoint.stop === undefined ? result : worst(result, CANCELLED);
   }
 
   async #run({ steps, stepTicket }: History): Promise<void> {
@@ -238,31 +193,31 @@ export class BuildRun implements RunningBuild {
         steps.length === 0,
       );
       if (open !== undefined) {
-        this.#index = checkpointOfStep(open).index;
+        this.#steps.index = checkpointOfStep(open).index;
         await this.#runStep(open, stepTicket);
       }
-      while (this.#index < this.#plan.length) {
+      while (this.#steps.index < this.#steps.planned.length) {
         this.link.broken.throwIfAborted();
         if (await this.#isReached()) await this.#runStep();
-        else this.#index++;
+        else this.#steps.index++;
       }
     } catch (error) {
-      if (open !== undefined && this.#ended.length <= open.number) throw error;
+      if (open !== undefined && this.#steps.ended.length <= open.number) throw error;
       const result =
         error instanceof RetryBuild ? RETRY : error instanceof BuildStopped ? CANCELLED : EXCEPTION;
       trouble = { result, words: this.#facts.mask.apply(messageOf(error)) };
     }
 
     this.#isEnding = true;
-    const { stop } = this.#checkpoint;
-    const words = this.#ended.flatMap(({ effect }) => effect.words ?? []);
+    const { stop } = this.#state.checkpoint;
+    const words = this.#steps.ended.flatMap(({ effect }) => effect.words ?? []);
     for (const more of [trouble?.words, stop && `stopped: ${stop.reason}`]) {
       if (more && !words.some((it) => it.includes(more))) words.push(more);
     }
     const result = worst(this.#result(), trouble?.result ?? SUCCESS);
     const ending = this.#endingFor(result, words);
-    this.#saveState();
-    for (const { id, added } of this.#ended) {
+    this.#state.save();
+    for (const { id, added } of this.#steps.ended) {
       if (added.length > 0) this.#recorder.add((tx) => tx.deleteState(journalOwner(id())));
     }
     this.#recorder.add(async (tx) => {
@@ -274,24 +229,31 @@ export class BuildRun implements RunningBuild {
 
   /** Gets to where the stored steps left the build. */
   async #catchUp(done: readonly StepRecord[], isNew: boolean): Promise<void> {
-    if (!this.#checkpoint.preparesWorker || done[0]?.result === SUCCESS) this.link.watch();
+    if (!this.#state.checkpoint.preparesWorker || done[0]?.result === SUCCESS) this.link.watch();
     if (isNew) {
       await this.#facts.renderProperties(
         initialProperties(this.#assignment, this.#engine.settings).unrendered,
       );
     }
-    for (const name of this.#checkpoint.secrets) await this.#facts.context.secret(name);
+    for (const name of this.#state.checkpoint.secrets) await this.#facts.context.secret(name);
     for (const record of done) {
       const { index, effect, added } = checkpointOfStep(record);
       if (effect === undefined || record.result === null)
         throw new RetryBuild('a step was not stored whole');
-      this.#index = index;
+      this.#steps.index = index;
       const { name, result, statistics } = record;
       const again = added && (await this.#replayAdding(record, added.propertiesBefore));
       if (added && fingerprint(again?.map(({ step }) => step.spec)) !== added.fingerprint) {
         throw new RetryBuild(`after the restart, the step ${name} adds other steps than before`);
       }
-      this.#advance({ id: () => record.id, name, result, statistics, effect, added: again ?? [] });
+      this.#steps.advance({
+        id: () => record.id,
+        name,
+        result,
+        statistics,
+        effect,
+        added: again ?? [],
+      });
     }
   }
 
@@ -311,21 +273,20 @@ export class BuildRun implements RunningBuild {
   }
 
   async #isReached(): Promise<boolean> {
-    const isHalted =
-      this.#checkpoint.stop !== undefined || this.#ended.some(({ effect }) => effect.halt);
+    const isHalted = this.#state.checkpoint.stop !== undefined || this.#steps.isHalted;
     // With no worker to run on, even the steps that always run cannot.
     return !isHalted || (this.link.isWatching && (await this.#stepRun().alwaysRuns()));
   }
 
   #stepRun(record?: StepRecord): StepRun {
-    const step = this.#plan[this.#index];
+    const step = this.#steps.planned[this.#steps.index];
     if (step === undefined)
       throw new RetryBuild('the builder has fewer steps than before the restart');
-    const needsWorker = this.#index > 0 || !this.#checkpoint.preparesWorker;
+    const needsWorker = this.#steps.index > 0 || !this.#state.checkpoint.preparesWorker;
     return new StepRun(this.#host, {
       step,
-      index: this.#index,
-      number: this.#ended.length,
+      index: this.#steps.index,
+      number: this.#steps.ended.length,
       needsWorker,
       record,
     });
@@ -333,51 +294,17 @@ export class BuildRun implements RunningBuild {
 
   async #runStep(record?: StepRecord, ticket?: LockTicket): Promise<void> {
     const run = this.#stepRun(record);
-    const { stop } = this.#checkpoint;
+    const { stop } = this.#state.checkpoint;
     this.#current = run;
     if (record !== undefined && stop?.step === run.number)
       run.stop(new BuildStopped(`stopped: ${stop.reason}`));
     const ended = await run.run(ticket);
     this.#current = undefined;
-    this.#advance(ended);
+    this.#steps.advance(ended);
     if (!this.link.isWatching && ended.result === SUCCESS && !this.#recorder.isClosed)
       this.link.watch();
-    if (this.#plan.length > MOST_STEPS)
+    if (this.#steps.planned.length > MOST_STEPS)
       throw new Error(`a build can have at most ${MOST_STEPS} steps`);
-  }
-
-  #advance(ended: EndedStep): void {
-    this.#ended.push(ended);
-    this.#index++;
-    const at = (where: string): Configured<StepBehaviour>[] =>
-      ended.added.filter((it) => it.where === where).map(({ step }) => step);
-    this.#plan.splice(this.#index, 0, ...at('next'));
-    this.#plan.push(...at('last'));
-  }
-
-  /** Only between steps, so that a replayed step starts from the properties that it first had. */
-  #saveState(): void {
-    const info = this.link.current?.info;
-    if (info !== undefined && this.#facts.properties.builddir === undefined) {
-      this.#facts.properties = {
-        ...this.#facts.properties,
-        ...folderProperties(info, this.#assignment.builder),
-      };
-    }
-    const { properties, secretNames } = this.#facts;
-    const { spoolId } = this.link;
-    if (
-      spoolId !== this.#checkpoint.spoolId ||
-      secretNames.size > this.#checkpoint.secrets.length
-    ) {
-      const pinned = spoolId !== undefined && { spoolId };
-      const checkpoint = { ...this.#checkpoint, ...pinned, secrets: [...secretNames] };
-      this.#checkpoint = checkpoint;
-      this.#recorder.add((tx) => tx.updateBuild(this.id, { checkpoint }));
-    }
-    if (properties === this.#storedProperties) return;
-    this.#storedProperties = properties;
-    this.#recorder.add((tx) => tx.updateBuild(this.id, { properties }));
   }
 
   #endingFor(result: Result, words: readonly string[]): Ending {
@@ -394,7 +321,7 @@ export class BuildRun implements RunningBuild {
     const isExpected = error instanceof RetryBuild || error instanceof BuildStopped;
     if (!isExpected) log.error(`build #${this.number} of ${this.builderName} cannot go on`, error);
     const reason = this.#facts.mask.apply(messageOf(error));
-    const result = this.#checkpoint.stop
+    const result = this.#state.checkpoint.stop
       ? CANCELLED
       : error instanceof RetryBuild
         ? RETRY
@@ -409,8 +336,6 @@ export class BuildRun implements RunningBuild {
       .catch((cause: unknown) => log.error(`could not end build ${this.id}`, cause))
       .finally(() => this.#end(ending));
   }
-
-  #isBrokenOff = false;
 
   #end(ending: Ending): void {
     this.link.dispose();

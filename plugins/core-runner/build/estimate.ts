@@ -1,4 +1,6 @@
-import { type Store, SUCCESS, WARNINGS } from 'millwright/sdk';
+import { type Build, type Progress, type Store, SUCCESS, WARNINGS } from 'millwright/sdk';
+import type { StepRun } from '../step/step_run.ts';
+import type { StepSequence } from './step_sequence.ts';
 
 const BUILDS_TO_JUDGE_BY = 5;
 
@@ -32,17 +34,28 @@ export async function usualDurations(
   );
 }
 
-/** The seconds that the steps which have not ended will usually take. */
-export function remainingSeconds(
-  usual: ReadonlyMap<string, number>,
-  done: readonly string[],
-  current: { readonly name: string; readonly elapsed: number } | undefined,
-): number {
-  return [...usual]
-    .filter(([name]) => !done.includes(name))
-    .reduce(
-      (sum, [name, seconds]) =>
-        sum + Math.max(0, seconds - (name === current?.name ? current.elapsed : 0)),
-      0,
-    );
+/** How far a build has come. What is left is the usual time of the steps that have not ended. */
+export function progressOf(
+  { startedAt }: Build,
+  { index, planned, ended }: StepSequence,
+  current: Pick<StepRun, 'name' | 'workingSince'> | undefined,
+  usual: ReadonlyMap<string, number> | null,
+  now: number,
+): Progress {
+  const spent = (name: string): number =>
+    name === current?.name ? now - (current.workingSince ?? now) : 0;
+  const remaining =
+    usual &&
+    [...usual]
+      .filter(([name]) => !ended.some((step) => step.name === name))
+      .reduce((sum, [name, seconds]) => sum + Math.max(0, seconds - spent(name)), 0);
+  const elapsed = now - startedAt;
+  const fraction = remaining === null ? index / planned.length : elapsed / (elapsed + remaining);
+  return {
+    stepsDone: index,
+    stepCount: planned.length,
+    currentStep: current?.name ?? null,
+    remaining,
+    fraction: fraction || 0,
+  };
 }

@@ -1,6 +1,5 @@
 import { setMaxListeners } from 'node:events';
 import {
-  abortable,
   BuildSuspended,
   type CommonStepOptions,
   type Configured,
@@ -8,31 +7,27 @@ import {
   collectProblems,
   EXCEPTION,
   fingerprint,
-  foldResult,
   formatProblem,
   type JsonObject,
   type LockTicket,
   onAbort,
-  RESULT_NAMES,
   type Result,
   SKIPPED,
   type StepBehaviour,
-  type StepOutcome,
   type StepRecord,
-  type StepView,
-  SUCCESS,
-  Unrendered,
   UserError,
-  withDeadline,
 } from 'millwright/sdk';
 import type { StepCheckpoint, StepEffect } from '../build/checkpoints.ts';
-import { forever, writePatiently } from '../build/recorder.ts';
-import { asSummary, reachesBuildSummary, stepSummary } from '../build/summaries.ts';
-import { acquireLocks } from './acquire_locks.ts';
+import { forever } from '../build/recorder.ts';
+import { stepSummary } from '../build/summaries.ts';
+import { conclude, type Ending } from './conclude.ts';
 import { type AddedStep, createStep, type StepProducts } from './create_step.ts';
 import { outcomeOfError } from './outcome_of_error.ts';
+import { runWatched } from './run_watched.ts';
 import { StepLedger } from './step_ledger.ts';
+import { StepOptions } from './step_options.ts';
 import type { StepHost, StepScope } from './step_scope.ts';
+import { takeStepLocks } from './take_step_locks.ts';
 import { Watchdog } from './watchdog.ts';
 
 /** A step's place in its build. */
@@ -55,8 +50,6 @@ export interface EndedStep {
   readonly added: readonly AddedStep[];
 }
 
-type Ending = StepOutcome & { readonly details?: string };
-
 /** Takes one step from its options to its stored result. */
 export class StepRun {
   name: string;
@@ -67,8 +60,7 @@ export class StepRun {
   readonly #aborter = new AbortController();
   readonly #scope: StepScope;
   readonly #products: StepProducts = { urls: [], statistics: {}, timedOut: false, added: [] };
-  /** The options that need no rendering, and those that have had it. */
-  readonly #options: Partial<CommonStepOptions> & Record<string, unknown> = {};
+  readonly #options: StepOptions;
   #described: string | undefined;
   #ticket: LockTicket | undefined;
 
@@ -79,10 +71,9 @@ export class StepRun {
     this.#turn = turn;
     this.name = record?.name ?? step.definition.type;
     this.workingSince = record?.locksAcquiredAt ?? undefined;
-    for (const [key, value] of this.#written())
-      if (!(value instanceof Unrendered)) this.#options[key] = value;
     const { signal } = this.#aborter;
     setMaxListeners(0, signal);
+    this.#options = new StepOptions(step.options, host, signal);
     const watchdog = new Watchdog(engine.clock, engine.settings.stepIdleTimeout);
     const abort = (reason: unknown): unknown => {
       if (!signal.aborted) watchdog.windUp();
@@ -116,8 +107,7 @@ export class StepRun {
   }
 
   async alwaysRuns(): Promise<boolean> {
-    await this.#render(['alwaysRun']);
-    return this.#options.alwaysRun === true;
+    return (await this.#options.get('alwaysRun')) === true;
   }
 
   /** `ticket` holds the locks that it had before the restart. */
@@ -131,10 +121,12 @@ export class StepRun {
     let ending: Ending = await this.#perform().catch(outcomeOfError);
     for (const log of ledger.logs.all) log.endLines();
     if (signal.aborted) ending = outcomeOfError(signal.reason);
-    const hidden = await this.#isHidden(ending.result).catch((error: unknown) => {
-      ending = outcomeOfError(error);
-      return false;
-    });
+    const hidden = await this.#options
+      .isHidden(this.name, ending.result)
+      .catch((error: unknown) => {
+        ending = outcomeOfError(error);
+        return false;
+      });
     if (ledger.isClosed) return forever();
     const ended = this.#finish(ending, hidden, propertiesBefore);
     // The next step may want the same locks, and they are given up only with the commit.
@@ -166,35 +158,6 @@ export class StepRun {
     this.#ticket?.release();
   }
 
-  #written(): [string, unknown][] {
-    return Object.entries(this.#turn.step.options as object);
-  }
-
-  async #render(keys?: readonly string[]): Promise<void> {
-    for (const [key, value] of this.#written()) {
-      if (key in this.#options || (keys && !keys.includes(key))) continue;
-      this.#options[key] = await abortable(this.#host.facts.render(key, value), this.#scope.signal);
-    }
-  }
-
-  #view(): StepView {
-    const { view } = this.#host;
-    return { name: this.name, build: view, properties: view.properties };
-  }
-
-  async #ask(option: string, callback: () => unknown): Promise<boolean> {
-    const { clock, site } = this.#host.engine;
-    return Boolean(await withDeadline(clock, site.callbackTimeout, option, callback));
-  }
-
-  async #isHidden(result: Result): Promise<boolean> {
-    if (!this.#scope.signal.aborted) await this.#render(['hideStepIf']);
-    const { hideStepIf = false } = this.#options;
-    return typeof hideStepIf === 'boolean'
-      ? hideStepIf
-      : this.#ask('hideStepIf', () => hideStepIf(result, this.#view()));
-  }
-
   async #connection(): Promise<Connection> {
     const { ledger, signal } = this.#scope;
     const connection = ledger.isClosed
@@ -218,29 +181,22 @@ export class StepRun {
 
   /** Names the step, and returns whether it is to run. */
   async #begin(): Promise<boolean> {
-    await this.#render(['name']).finally(() => {
-      const base = this.#host.facts.mask.apply(this.#options.name ?? this.name);
+    await this.#options.get('name').finally(() => {
+      const base = this.#host.facts.mask.apply(this.#options.known.name ?? this.name);
       const taken = new Set(this.#host.view.steps.map(({ name }) => name));
       this.name = base;
       for (let count = 1; taken.has(this.name); count++) this.name = `${base}_${count}`;
     });
-    await this.#render(['doStepIf']);
-    const { doStepIf } = this.#options;
-    if (typeof doStepIf !== 'function') return doStepIf === true;
-    return abortable(
-      this.#ask('doStepIf', () => doStepIf(this.#view())),
-      this.#scope.signal,
-    );
+    return this.#options.isToRun(this.name);
   }
 
   async #execute(): Promise<Ending> {
     const { engine, builder, facts } = this.#host;
-    const { ledger, watchdog, signal } = this.#scope;
+    const { ledger, signal } = this.#scope;
     const { definition, spec } = this.#turn.step;
     const { behaviour } = definition;
     signal.throwIfAborted();
-    await this.#render();
-    const options = this.#options as CommonStepOptions;
+    const options = await this.#options.all();
     const problems = collectProblems((report) => behaviour.checkRendered?.(options, report));
     if (problems.length > 0) throw new UserError(problems.map(formatProblem).join('; '));
     const env = await facts.render("the builder's env", builder.env);
@@ -259,59 +215,22 @@ export class StepRun {
       { name: this.name, type: definition.type, options, spec, env, worker },
       this.#products,
     );
-    watchdog.start();
-    const hang = watchdog.bitten.then(() => {
-      const limit = engine.settings.stepIdleTimeout;
-      throw this.#scope.abort(
-        new UserError(`the step has hung: it did nothing for ${limit} s (stepIdleTimeout)`),
-      );
-    });
-    try {
-      const outcome = (await Promise.race([hang, (async () => behaviour.run(step, needs))()])) ?? {
-        result: SUCCESS,
-      };
-      if (typeof outcome.result === 'number' && outcome.result in RESULT_NAMES) return outcome;
-      throw new UserError(
-        `${definition.type} must return nothing, or an outcome such as success() or failure()`,
-      );
-    } finally {
-      watchdog.stop();
-    }
+    return runWatched(this.#scope, definition, step, needs);
   }
 
   async #takeLocks({ locks, descriptionSuffix }: CommonStepOptions): Promise<void> {
-    const { engine, lockClaim, facts } = this.#host;
-    const { ledger, signal } = this.#scope;
+    const { engine, facts } = this.#host;
+    const { ledger } = this.#scope;
+    const checkpoint = { index: this.#turn.index, locks };
     const summary = stepSummary(facts.mask.apply(this.#described ?? 'running'), descriptionSuffix);
     if (this.workingSince !== undefined) return;
     if (locks.length > 0) {
       this.#open(summary);
-      const onWait = (): void => {
-        const names = locks.map(({ name }) => JSON.stringify(name)).join(', ');
-        ledger.update({ summary: asSummary(`waiting for lock ${names}`) });
-        void ledger.flush();
-      };
-      const confirm = engine.confirmLocks && ((ticket: LockTicket) => this.#confirm(ticket, locks));
-      this.#ticket = await acquireLocks(engine.locks, lockClaim(locks), signal, onWait, confirm);
+      this.#ticket = await takeStepLocks(this.#scope, checkpoint);
     }
     this.workingSince = engine.clock.now();
     if (!ledger.isOpened) return this.#open(summary);
-    const checkpoint: StepCheckpoint = { index: this.#turn.index, locks };
     ledger.update({ summary, locksAcquiredAt: this.workingSince, checkpoint });
-  }
-
-  async #confirm(ticket: LockTicket, locks: CommonStepOptions['locks']): Promise<boolean> {
-    const { engine, view } = this.#host;
-    const { ledger, signal } = this.#scope;
-    await ledger.flush();
-    return writePatiently(engine, async (tx) => {
-      if (signal.aborted || !(await engine.confirmLocks?.(tx, ticket))) return false;
-      const checkpoint: StepCheckpoint = { index: this.#turn.index, locks };
-      const values = { locksAcquiredAt: engine.clock.now(), checkpoint };
-      await tx.updateStep({ id: ledger.id, buildId: view.id }, values);
-      tx.emit({ type: 'build.locked', buildId: view.id });
-      return true;
-    });
   }
 
   #open(summary: string): void {
@@ -347,7 +266,6 @@ export class StepRun {
     const { engine, facts, view, link, saveState } = this.#host;
     const { ledger, commandPrefix } = this.#scope;
     const { result, details } = ending;
-    const options = this.#options;
     const { urls, statistics, timedOut, added } = this.#products;
     this.#open('');
     if (details !== undefined) {
@@ -356,21 +274,13 @@ export class StepRun {
     }
     ledger.logs.close();
 
-    // An error says more than the user's words for a step that ran its course.
-    const own =
-      details === undefined ? (options.descriptionDone ?? ending.summary) : ending.summary;
-    const text = facts.mask.apply(own ?? this.#described ?? options.description ?? 'finished');
-    const hidesTimeout = timedOut && result !== SUCCESS && !text.includes('timed out');
-    const summary = stepSummary(
-      hidesTimeout ? `${text} timed out` : text,
-      options.descriptionSuffix && facts.mask.apply(options.descriptionSuffix),
-      result,
-    );
-    const words = ending.buildSummary ?? (reachesBuildSummary(result, options) ? summary : null);
-    const effect = {
-      ...foldResult(view.result, result, options),
-      words: words && asSummary(facts.mask.apply(words)),
-    };
+    const { summary, effect } = conclude(ending, {
+      options: this.#options.known,
+      described: this.#described,
+      timedOut,
+      buildResult: view.result,
+      mask: facts.mask,
+    });
     const adds = added.length > 0;
     const checkpoint: StepCheckpoint = {
       index: this.#turn.index,

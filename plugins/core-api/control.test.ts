@@ -45,7 +45,7 @@ test('a wrong form gets its errors by field, and stores nothing', async () => {
   expect(await force({ builderNames: [] })).toEqual([
     400,
     -32602,
-    { builderNames: expect.any(String) },
+    'builderNames: must not be empty',
   ]);
   expect(await force({ branch: { a: 1 } })).toEqual([
     400,

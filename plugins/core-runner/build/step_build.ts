@@ -18,5 +18,6 @@ export function stepBuild(
       return sequence.ended.map(({ name, result, statistics }) => ({ name, result, statistics }));
     },
   };
-  return Object.defineProperties(own, Object.getOwnPropertyDescriptors(context)) as typeof own & StepBuild;
+  return Object.defineProperties(own, Object.getOwnPropertyDescriptors(context)) as typeof own &
+    StepBuild;
 }

@@ -199,6 +199,17 @@ test('a log follows live until its reader scrolls up, and a page outlives a rest
   await shows('After it');
 });
 
+test('where no WebSocket gets through, a page still updates', async (context) => {
+  const { master, root } = await startFarm();
+  const { page, open, shows } = await openTab(context, root);
+  await page.routeWebSocket('**/ws', (socket) => socket.close());
+  await open('');
+  await shows('Nothing has been built yet');
+  await master.build('bad');
+  await shows('bad #1', section('Broken'));
+  await shows('Polling', '.connection');
+});
+
 test('force asks for a sign-in and goes on; stop, rebuild, cancel, pause and disable work', async (context) => {
   const { master, root } = await startFarm();
   const { page, open, shows, press } = await openTab(context, root);

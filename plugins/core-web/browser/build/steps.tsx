@@ -84,10 +84,24 @@ function Logs({ build, step }: { build: BuildRow; step: StepRow }): VNode {
   const [chosenId, choose] = useState<number>();
   const summary = step.logs.find(isSummary);
   const others = step.logs.filter((log) => log !== summary);
+  const isBrief = summary !== undefined && !isBad(step.status) && step.status !== 'running';
   const usual =
     others.find(({ name }) => name === 'stdio') ?? others.findLast(({ type }) => type === 'stream');
-  const chosen = others.find(({ id }) => id === chosenId) ?? usual ?? others[0];
+  // A step that is open only for its summary keeps the rest folded.
+  const first = isBrief ? undefined : (usual ?? others[0]);
+  const chosen = others.find(({ id }) => id === chosenId) ?? first;
   const address = ({ slug }: LogRow): string => logUrl(buildUrl(build), step.number, slug);
+  const tabs = others.map((log) => (
+    <button
+      key={log.id}
+      type="button"
+      class="quiet"
+      aria-pressed={log === chosen}
+      onClick={() => choose(log.id)}
+    >
+      {log.name}
+    </button>
+  ));
   return (
     <div class="step-logs">
       {step.logs.length === 0 && <p class="muted">This step has no log.</p>}
@@ -98,19 +112,10 @@ function Logs({ build, step }: { build: BuildRow; step: StepRow }): VNode {
       )}
       {chosen && (
         <LogExcerpt key={chosen.id} log={chosen} address={address(chosen)} opensAt="end">
-          {others.map((log) => (
-            <button
-              key={log.id}
-              type="button"
-              class="quiet"
-              aria-pressed={log === chosen}
-              onClick={() => choose(log.id)}
-            >
-              {log.name}
-            </button>
-          ))}
+          {tabs}
         </LogExcerpt>
       )}
+      {!chosen && others.length > 0 && <div>{tabs}</div>}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Views } from '../../wire/views.ts';
-import { watch } from './events.ts';
+import { isLive, watch } from './events.ts';
 import { type Query, type Refusal, refusalOf, request, withQuery } from './request.ts';
 
 /** An answer, or why there is none. After a passing failure there are both. */
@@ -35,7 +35,8 @@ export function useLive<Data>(
   const topics = paths.join('\n');
   useLayoutEffect(() => {
     let [isReading, isStale, hasEnded, notBefore] = [false, false, false, 0];
-    let timer = setTimeout(read, SUBSCRIPTION_WAIT_MS);
+    // Where a subscription is a moment away, waiting for it saves reading twice.
+    let timer = setTimeout(read, isLive.value ? SUBSCRIPTION_WAIT_MS : 0);
 
     async function read(): Promise<void> {
       if (document.hidden && notBefore > 0) return;

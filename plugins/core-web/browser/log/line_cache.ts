@@ -43,8 +43,11 @@ export class LineCache {
     if (!this.#isLoading) void this.#load();
   }
 
+  /** What is in sight lies in the middle of what is wanted, so that comes first. */
   #firstMissing(): number | undefined {
-    for (let number = this.#wanted.from; number < this.#wanted.to; number++) {
+    const { from, to } = this.#wanted;
+    for (let step = 0; step < to - from; step++) {
+      const number = from + ((step + ((to - from) >> 1)) % (to - from));
       if (this.get(number) === undefined) return Math.floor(number / BLOCK_SIZE);
     }
     return undefined;

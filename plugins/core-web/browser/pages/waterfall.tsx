@@ -77,7 +77,7 @@ function Column(props: { id: number; name: string; blocks: readonly Block<Build>
               <Icon name={build.status} />
               {build.number}
             </b>
-            {height > 42 && build.completeAt !== null && (
+            {height > 42 && lanes === 1 && build.completeAt !== null && (
               <span>
                 {build.status === 'success'
                   ? duration(build.completeAt - build.startedAt)

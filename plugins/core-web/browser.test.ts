@@ -92,7 +92,7 @@ test('every other page shows its data, and updates live', async (context) => {
   });
   await shows('6 builders');
   await open('builders/good/builds/99');
-  await shows('Not found Good has no build 99');
+  await shows('Not found The builder good has no build 99');
 });
 
 test('a failed build opens at its summary and last lines, on a phone too', async (context) => {

@@ -13,7 +13,8 @@ const MOST_LOGS = 5000;
 export async function buildAt(key: string, number: number, context: Context): Promise<Build> {
   const builder = await builderAt(key, context);
   const [found] = await context.store.find('builds', { where: { builderId: builder.id, number } });
-  if (found === undefined) throw new HttpError(404, `${builder.name} has no build ${number}`);
+  if (found === undefined)
+    throw new HttpError(404, `the builder ${builder.name} has no build ${number}`);
   return found;
 }
 

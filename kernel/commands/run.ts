@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import {
   BASEDIR_OPERAND,
   defineCommand,
@@ -78,6 +79,9 @@ export const run = defineCommand({
         await started.catch((error: unknown) => {
           if (!isStopping && !master.wantsRestart) throw error;
         });
+        // A master runs for months, and V8's usual heap would keep a third more memory for no gain
+        // in builds per second. Set any earlier, the flag would void the code cache of Node's modules.
+        setFlagsFromString('--optimize-for-size');
         if (!isStopping && !master.wantsRestart)
           log.info(`Millwright ${version} is ready (pid ${process.pid})`);
         await master.stopped;

@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import forPlugins from './sdk/testing/vitest_config.js';
 
@@ -9,6 +10,7 @@ export default defineConfig({
     setupFiles: ['test/test_support/seed_properties.ts'],
     // Test files share a process, so that the SDK and the core plugins are loaded once for each core.
     isolate: false,
-    maxWorkers: '100%',
+    // Many of them wait for other processes for much of their time.
+    maxWorkers: availableParallelism() + 1,
   },
 });

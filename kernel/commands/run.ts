@@ -80,7 +80,7 @@ export const run = defineCommand({
           if (!isStopping && !master.wantsRestart) throw error;
         });
         // A master runs for months, and V8's usual heap would keep a third more memory for no gain
-        // in builds per second. Set any earlier, the flag would void the code cache of Node's modules.
+        // in throughput. Set any earlier, the flag would void the code cache of Node's modules.
         setFlagsFromString('--optimize-for-size');
         if (!isStopping && !master.wantsRestart)
           log.info(`Millwright ${version} is ready (pid ${process.pid})`);

@@ -68,6 +68,14 @@ test("the examples in the SDK's comments parse", () => {
   }
 });
 
+test('the examples for a browser parse', () => {
+  const found = pages.flatMap(blocksOf).filter(({ language }) => language === 'tsx');
+  expect(found).not.toEqual([]);
+  for (const { code } of found) {
+    expect(() => transform(code, { transforms: ['typescript', 'jsx'] }), code).not.toThrow();
+  }
+});
+
 test('every link leads to a file, and to a heading in it', () => {
   const links = pages.flatMap((page) => linksOf(page).map((link) => ({ page, link })));
   const broken = links.filter(({ page, link }) => {

@@ -6,9 +6,14 @@ import { expect, onTestFinished, test } from 'vitest';
 import { blocksOf } from './test_support/markdown.ts';
 import { KERNEL, kernel, Launched } from './test_support/processes.ts';
 
-/** Matches output as the page shows it, where `…` stands for anything. */
-const patternOf = (shown) =>
-  new RegExp(shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '[^]*'));
+/**
+ * Matches output as the page shows it, where `…` stands for anything. Further lines may come between
+ * those shown, as when a request has to wait for a moment.
+ */
+function patternOf(shown) {
+  const literal = shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(literal.replaceAll('…', '.*').replace(/\n+/g, '\n(?:.*\n)*?'));
+}
 
 test('the tutorial ends with a mail about a failed build', { timeout: 180_000 }, async () => {
   const [cwd, bin] = [scratchFolder(), scratchFolder()];

@@ -6,7 +6,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
 /** How to run Buildbot, as Debian's packages `buildbot` and `buildbot-worker` have it. */
-export interface BuildbotOptions {
+interface BuildbotOptions {
   /** An empty folder, which the caller removes. */
   readonly folder: string;
   /** Two free loopback ports. */

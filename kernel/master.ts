@@ -24,7 +24,7 @@ import { type Plan, planFor } from './plan.ts';
 import { type Changes, Supervisor } from './supervisor.ts';
 import { VERSION } from './version.ts';
 
-export interface MasterOptions {
+interface MasterOptions {
   /** An absolute path. */
   readonly basedir: string;
   readonly pluginFolders: readonly string[];
@@ -39,7 +39,7 @@ export interface MasterOptions {
 }
 
 /** A configuration that has been checked, and can be applied. */
-export interface Prepared {
+interface Prepared {
   readonly scope: ConfigScope;
   readonly plan: Plan;
 }

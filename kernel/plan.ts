@@ -37,7 +37,7 @@ export interface Plan {
 }
 
 /** Which services to plan for, besides those that the configuration uses. */
-export interface Roots {
+interface Roots {
   readonly services: readonly string[];
   /** Services that are there without a plugin. */
   readonly given: ReadonlySet<string>;

@@ -13,7 +13,7 @@ const changeset = z.object({
 });
 
 /** A changeset as `hg log` tells it. */
-export type Changeset = z.output<typeof changeset>;
+type Changeset = z.output<typeof changeset>;
 
 const TEMPLATE = '{dict(node, user, desc, date, files, p2rev)|json}\\n';
 

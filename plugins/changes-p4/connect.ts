@@ -3,7 +3,7 @@ import { outputOf, runProgram, UserError } from 'millwright/sdk';
 import { type P4Record, parseMarshal } from './parse_marshal.ts';
 
 /** How to reach a server. What is missing comes from the master's own Perforce settings. */
-export interface Connection {
+interface Connection {
   readonly p4Bin: string;
   readonly p4Port?: string | undefined;
   readonly p4User?: string | undefined;

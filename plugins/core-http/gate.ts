@@ -18,7 +18,7 @@ import type { Proxies } from './proxies.ts';
 import type { Tokens } from './tokens.ts';
 
 /** The settings that the gate goes by. */
-export interface Policy {
+interface Policy {
   readonly readsOpen: boolean;
   readonly proxies: Proxies;
   readonly url: string;

@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { codeOf, messageOf, UserError } from 'millwright/sdk';
 
 /** Where to listen. Port 0 stands for any that is free. */
-export interface Address {
+interface Address {
   readonly host: string;
   readonly port: number;
 }

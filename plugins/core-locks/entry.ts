@@ -1,7 +1,7 @@
 import type { Builders, LockClaim } from 'millwright/sdk';
 
 /** What a claim wants of one lock. */
-export interface Want {
+interface Want {
   readonly label: string;
   readonly isExclusive: boolean;
   readonly count: number;

@@ -15,7 +15,7 @@ import type { Surroundings } from './surroundings.ts';
 import { builderView, requestView, workerView } from './views.ts';
 
 /** What to do with one request. A ticket in an assignment has not taken its locks yet. */
-export type Verdict =
+type Verdict =
   | { readonly start: Assignment }
   | { readonly wait: readonly Reason[]; readonly byCallback: boolean };
 

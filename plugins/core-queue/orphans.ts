@@ -1,7 +1,7 @@
 import { type Build, CANCELLED, EXCEPTION, RETRY, type Result, type Store } from 'millwright/sdk';
 
 /** Whether a build that ended like this may have left children that nobody wants. */
-export function leavesOrphans(result: Result | null): boolean {
+function leavesOrphans(result: Result | null): boolean {
   return result === RETRY || result === CANCELLED || result === EXCEPTION;
 }
 

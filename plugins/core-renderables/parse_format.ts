@@ -10,7 +10,7 @@ export class FormatError extends UserError {
 }
 
 /** How a value is written: what follows `%` or `%(key)`, such as `s` or `05d`. */
-export interface Conversion {
+interface Conversion {
   readonly padding: 'before' | 'after' | 'zeros';
   readonly width: number;
   readonly precision: number | null;

@@ -19,14 +19,14 @@ export interface Lookup {
 }
 
 /** What an operator makes of a value that counts, and of one that does not. */
-export interface Choice {
+interface Choice {
   readonly counts: 'when-set' | 'when-true';
   readonly ifSo: Interpolation | 'value';
   readonly ifNot: Interpolation;
 }
 
 /** A placeholder such as `%(prop:branch:-main)s`. */
-export interface Substitution extends Placeholder {
+interface Substitution extends Placeholder {
   readonly lookup: Lookup;
   readonly choice: Choice;
 }

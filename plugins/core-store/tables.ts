@@ -2,7 +2,7 @@ import type { RecordKind, Records } from 'millwright/sdk';
 import type { Row } from './sql.ts';
 
 /** How a field is kept in its column. `list` and `object` are JSON, and empty while it is null. */
-export type Codec = 'plain' | 'flag' | 'json' | 'list' | 'object';
+type Codec = 'plain' | 'flag' | 'json' | 'list' | 'object';
 
 /** Tables that have no public record. */
 export type TableName =

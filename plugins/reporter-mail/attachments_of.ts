@@ -7,7 +7,7 @@ import {
 } from 'millwright/sdk';
 import type { MailOptions } from './mail_options.ts';
 
-export interface Attachment {
+interface Attachment {
   readonly filename: string;
   readonly content: Buffer;
   readonly contentType: string;

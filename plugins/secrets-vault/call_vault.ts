@@ -16,7 +16,7 @@ export interface VaultLink {
   readonly signal: AbortSignal;
 }
 
-export interface Call {
+interface Call {
   /** Below `/v1/`, not yet encoded. */
   readonly path: string;
   readonly token?: string;

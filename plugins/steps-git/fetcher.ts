@@ -2,7 +2,7 @@ import { StepFailure, type Tool } from 'millwright/sdk';
 import type { GitCheckout } from './options.ts';
 
 /** A commit that is in the checkout's repository, and the local branch that is to point at it. */
-export interface Target {
+interface Target {
   readonly commit: string;
   /** Null for a tag or another ref that is no branch. */
   readonly localBranch: string | null;

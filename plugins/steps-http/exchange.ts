@@ -7,7 +7,7 @@ const MOST_REDIRECTS = 10;
 const ALWAYS_HIDDEN = ['authorization', 'proxy-authorization', 'cookie', 'set-cookie'];
 
 /** What was sent and received, in lines for the log, and how it ended. */
-export interface Exchange {
+interface Exchange {
   readonly lines: readonly (readonly [line: string, stream: Stream])[];
   readonly ending: { status: number; content: string } | { problem: string };
 }

@@ -2,7 +2,7 @@ import { deferred, messageOf, StepFailure } from 'millwright/sdk';
 import type { Header } from 'tar-stream';
 
 /** An entry of a tar archive. What is not read of its content is passed over. */
-export interface ArchiveEntry {
+interface ArchiveEntry {
   readonly header: Header;
   readonly content: AsyncIterable<Uint8Array>;
 }

@@ -12,7 +12,7 @@ import { writeStream } from './write_stream.ts';
 type UploadStep = Step<z.output<typeof uploadOptions>>;
 
 /** From where on the worker to where on the master, both absolute. */
-export interface Route {
+interface Route {
   readonly source: string;
   readonly destination: string;
 }

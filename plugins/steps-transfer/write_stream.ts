@@ -1,7 +1,7 @@
 import { open, writeFile } from 'node:fs/promises';
 
 /** What to give a new file. Without a mode, the master's umask decides. */
-export interface FileTraits {
+interface FileTraits {
   readonly mode?: number | null | undefined;
   readonly modifiedAt?: number | Date | undefined;
   /** Whether to wait until the disk has it. */

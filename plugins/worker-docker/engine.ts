@@ -7,7 +7,7 @@ import type { EngineOptions } from './options.ts';
 /** A call that cannot be cancelled ends after this much silence. */
 const SILENCE_MS = 60_000;
 
-export interface Call {
+interface Call {
   readonly query?: Readonly<Record<string, string | undefined>>;
   readonly headers?: Readonly<Record<string, string>>;
   /** A tar archive, or else what is sent as JSON. */

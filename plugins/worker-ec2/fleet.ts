@@ -26,7 +26,7 @@ const UNENDED = {
 const nameOf = (error: unknown): string => (error instanceof Error ? error.name : 'Error');
 const byId = (id: string): Filter => ({ Name: `tag:${ID_TAG}`, Values: [id] });
 
-export interface FleetSettings {
+interface FleetSettings {
   readonly region: string;
   readonly pollInterval: number;
   readonly clock: Clock;

@@ -3,7 +3,7 @@ import { isHopelessPull } from 'millwright/sdk';
 import { AGENT_ANNOTATION } from './pod_of.ts';
 
 /** How a pod stands. `hopeless` is an end that another pod would meet too. */
-export interface Fate {
+interface Fate {
   readonly kind: 'alive' | 'ended' | 'hopeless';
   readonly words: string;
 }

@@ -6,7 +6,7 @@ import { PASSWORD_VARIABLE } from 'millwright/sdk/protocol';
 /** How long an agent gets to kill its commands and exit. */
 const EXIT_DEADLINE_MS = 5000;
 
-export interface AgentLaunch {
+interface AgentLaunch {
   readonly program: string;
   readonly master: string;
   readonly name: string;

@@ -4,7 +4,7 @@ import { type Row, rowsOf } from './rows_of.ts';
 import { tableOf } from './table_of.ts';
 
 /** A type of component, with the name of the plugin that offers it. */
-export interface Offer {
+interface Offer {
   readonly plugin: string;
   readonly definition: ComponentDefinition;
 }

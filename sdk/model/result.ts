@@ -22,9 +22,6 @@ export const RESULT_NAMES = [
   'cancelled',
 ] as const;
 
-/** The name of a result. */
-export type ResultName = (typeof RESULT_NAMES)[number];
-
 /** The schema of a result, given by number or by name. */
 export const resultSchema = z
   .union([z.enum(RESULT_NAMES), z.literal([0, 1, 2, 3, 4, 5, 6])])

@@ -1,4 +1,4 @@
-import type { Change, Json, JsonObject, SourceStamp } from '../model/mod.ts';
+import type { Change, JsonObject, SourceStamp } from '../model/mod.ts';
 import type { WorkerInfo } from '../workers/mod.ts';
 import type { Unrendered } from './renderable.ts';
 
@@ -22,6 +22,3 @@ export interface BuildContext {
   /** The value of an option whose schema is `renderable(…)`. */
   render<Value>(value: Value | Unrendered<Value>): Promise<Value>;
 }
-
-/** A function that stands for a value, and is called when the value is needed. */
-export type Renderer<Value = Json> = (build: BuildContext) => Value | Promise<Value>;

@@ -26,7 +26,7 @@ export interface BenchWorker {
 }
 
 /** The worker that a bench has unless it is given another. */
-export const LOCAL_WORKER: BenchWorker = { spec: { type: 'LocalWorker', name: 'local' } };
+const LOCAL_WORKER: BenchWorker = { spec: { type: 'LocalWorker', name: 'local' } };
 
 /** A real master and worker with one builder, whose source step may differ from build to build. */
 export class SourceBench {

@@ -6,7 +6,7 @@ import { scratchFolder } from 'millwright/sdk/testing';
 import { onTestFinished } from 'vitest';
 
 /** A process that stands for a pod or a machine. Its folder is its working and temporary one. */
-export class Machine {
+class Machine {
   output = '';
   /** Undefined while it runs. */
   status: number | undefined;

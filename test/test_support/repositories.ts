@@ -5,9 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { scratchFolder, writeFiles } from 'millwright/sdk/testing';
 
 /** Files to write by their paths. Null deletes one. */
-export type Edits = Readonly<Record<string, string | Uint8Array | null>>;
+type Edits = Readonly<Record<string, string | Uint8Array | null>>;
 
-export interface CommitDetails {
+interface CommitDetails {
   readonly message?: string;
   /** Such as `Developer <developer@example.org>`. CVS always records the system's user. */
   readonly author?: string;

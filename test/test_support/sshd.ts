@@ -8,7 +8,7 @@ import { freePort, requireProgram, scratchFolder } from 'millwright/sdk/testing'
 import { onTestFinished, type TestContext } from 'vitest';
 
 /** A real OpenSSH server on loopback, which lets the current user in with one key. */
-export interface Sshd {
+interface Sshd {
   readonly host: string;
   readonly port: number;
   readonly username: string;

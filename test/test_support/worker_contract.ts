@@ -15,7 +15,7 @@ import { expect, type TestContext, test } from 'vitest';
 import { isRunning, Running, shell, untilFile } from './commands.ts';
 
 /** A kind of worker to hold to the contract. It must run on this machine. */
-export interface ContractSubject {
+interface ContractSubject {
   /** Starts a worker that ends with the test. */
   connect(context: TestContext): Promise<Connection>;
   /** The cases that this kind is known not to meet, by title, each with the reason. */

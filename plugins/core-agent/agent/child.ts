@@ -25,7 +25,7 @@ export interface Launch {
   onData(channel: 'stdout' | 'stderr', bytes: Buffer): void;
 }
 
-export interface Exit {
+interface Exit {
   readonly exitCode: number;
   readonly signal: string | null;
 }

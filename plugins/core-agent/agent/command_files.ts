@@ -12,7 +12,7 @@ import { attempt } from './attempt.ts';
 const SEGMENT_SIZE = 1024 * 1024;
 
 /** What is known of a command. The primitive is not part of it, since it may hold secrets. */
-export interface Journal {
+interface Journal {
   readonly id: string;
   readonly digest: string;
   readonly pid?: number;

@@ -25,12 +25,12 @@ import type { Spool } from './spool.ts';
 const WELCOME_DEADLINE = 30;
 
 /** How a connection ended. Only one that was welcomed can be `lost`. */
-export interface Ending {
+interface Ending {
   readonly kind: 'unreachable' | 'refused' | 'duplicate' | 'lost' | 'shutDown';
   readonly message: string;
 }
 
-export interface Attempt {
+interface Attempt {
   readonly master: URL;
   readonly settings: Settings;
   readonly spool: Spool;

@@ -1,6 +1,6 @@
 import { LONGEST_MESSAGE, messageOf, type Outcome } from 'millwright/sdk/protocol';
 
-export type FileValue = Extract<Outcome, { kind: 'done' }>['value'];
+type FileValue = Extract<Outcome, { kind: 'done' }>['value'];
 
 /** How work on files ended. `action` is such as `list /tmp`. */
 export async function fileOutcome(

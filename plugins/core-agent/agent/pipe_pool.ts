@@ -7,7 +7,7 @@ import { attempt } from './attempt.ts';
 const BATCH = 8;
 
 /** A pipe for a child to write to. Whoever asked for it closes `writeEnd`. */
-export interface Pipe {
+interface Pipe {
   readonly readEnd: Socket;
   readonly writeEnd: number;
 }

@@ -9,7 +9,7 @@ import { beThrifty } from './thrift.ts';
 /** For this many seconds after it has lost its master, an agent tries twice a second or more. */
 const EAGER_TIME = 60;
 
-export interface AgentContext {
+interface AgentContext {
   readonly signal: AbortSignal;
   readonly version: string;
   print(line: string): void;

@@ -17,7 +17,7 @@ export interface Key<Kind extends RecordKind> {
 }
 
 /** A list of stored records at a path. */
-export interface Collection<Kind extends RecordKind> {
+interface Collection<Kind extends RecordKind> {
   /** Adds the path of one of its items. */
   item(key: Key<Kind>, methods?: Methods<Records[Kind]>): Place<Records[Kind]>;
 }

@@ -7,7 +7,7 @@ const MAX_PATH_LENGTH = 1000;
 export const MAX_BACKLOG = 4 * 1024 * 1024;
 
 /** One connection's way to its client. */
-export interface Channel {
+interface Channel {
   /** `message` is JSON. */
   send(key: readonly string[], message: string): void;
   /** Sends something harmless, so that proxies keep the connection and a dead one is noticed. */

@@ -17,7 +17,7 @@ export interface ApiQuery {
 type Fields = Readonly<Record<string, { readonly type: ValueType }>>;
 
 /** SQLite refuses an expression of more than 1,000 terms, and a value may make two. */
-export const MAX_PARAMETERS = 400;
+const MAX_PARAMETERS = 400;
 const KEYWORDS = ['field', 'order', 'limit', 'offset', 'property'];
 const LARGEST_INT32 = 2 ** 31 - 1;
 const truth = z.stringbool();

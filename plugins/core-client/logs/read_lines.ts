@@ -6,7 +6,7 @@ import type { Item } from '../records.ts';
 const PAGE = 5000;
 const STREAMS: Readonly<Record<string, string>> = { o: 'stdout', e: 'stderr', h: 'header' };
 
-export interface Line {
+interface Line {
   readonly stream: string;
   readonly text: string;
 }

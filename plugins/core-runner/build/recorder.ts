@@ -10,7 +10,7 @@ const ENOUGH_OUTPUT = 512 * 1024;
  * A write that may be tried several times. What it returns, if that is a function, is called once
  * the write is committed.
  */
-export type Write = (tx: Transaction) => Promise<unknown>;
+type Write = (tx: Transaction) => Promise<unknown>;
 
 /** Never settles. Code that awaits it goes no further, and does not run its `finally` blocks. */
 export function forever(): Promise<never> {

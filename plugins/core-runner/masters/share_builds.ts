@@ -15,7 +15,7 @@ import { ForeignBuilds } from './foreign_builds.ts';
 import { stopAnywhere } from './stop_anywhere.ts';
 
 /** What the runner does besides, where masters share the database. */
-export interface SharedBuilds {
+interface SharedBuilds {
   /** Reads this master's unfinished builds into a map, which loses those that others take. */
   start(into: Map<number, Unfinished>): Promise<void>;
   /** The engine to run a build with, until `ended`. If it is lost before, `letGo` is called. */

@@ -39,7 +39,7 @@ export interface StepProducts {
   readonly added: AddedStep[];
 }
 
-export interface StepSetting {
+interface StepSetting {
   readonly name: string;
   readonly type: string;
   readonly options: CommonStepOptions;

@@ -31,7 +31,7 @@ import { takeStepLocks } from './take_step_locks.ts';
 import { Watchdog } from './watchdog.ts';
 
 /** A step's place in its build. */
-export interface StepTurn {
+interface StepTurn {
   readonly step: Configured<StepBehaviour>;
   readonly index: number;
   readonly number: number;

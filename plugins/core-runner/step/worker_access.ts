@@ -20,7 +20,7 @@ import type { StepScope } from './step_scope.ts';
 
 const DEFAULT_TIMEOUT = 1200;
 
-export interface StepDefaults {
+interface StepDefaults {
   readonly workdir: string;
   readonly env: Environment;
   readonly encoding: string;

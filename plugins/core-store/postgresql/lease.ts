@@ -24,7 +24,7 @@ const CUT_OFF_THE_LAPSED = `
 const DROP_SEEN_COMMITS =
   'delete from commits where id <= (select min(seen_commit) from masters where active)';
 
-export interface LeaseParts {
+interface LeaseParts {
   readonly seconds: number;
   readonly session: Session;
   readonly feed: CommitFeed;

@@ -9,7 +9,7 @@ const CANDIDATES_IN_ONE_READ = 200;
 const TURN_MS = 10;
 
 /** What came of one go at a record. After `more`, it gets another. */
-export type Progress = 'dropped' | 'spared' | 'more';
+type Progress = 'dropped' | 'spared' | 'more';
 
 /** Drops a record, or a bounded part of it, unless it is in use. */
 export type Drop = (sql: Sql, id: number, inUse: InUse) => Promise<Progress>;

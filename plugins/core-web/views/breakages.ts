@@ -3,7 +3,7 @@ import { groupBy } from './find_records.ts';
 import type { RecentBuild } from './recent_builds.ts';
 
 /** Failures in a row, of one builder on one branch, that nothing has mended. */
-export interface Breakage {
+interface Breakage {
   readonly buildId: number;
   readonly since: Mark;
   readonly streak: number;

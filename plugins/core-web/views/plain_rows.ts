@@ -39,7 +39,7 @@ export const subjectOf = (text: string): string =>
 const RESULT = RESULT_NAMES.join('|');
 
 /** A summary without the result in brackets at its end, which a sign beside it tells. */
-export const summaryOf = ({ summary }: { readonly summary: string }): string =>
+const summaryOf = ({ summary }: { readonly summary: string }): string =>
   subjectOf(summary).replace(new RegExp(` \\((${RESULT})\\)$`), '');
 
 /** That of a build begins with its result, and then goes on with that of a step. */

@@ -8,7 +8,7 @@ export interface RecentBuild {
   readonly mark: Mark;
 }
 
-export const RECENT_COUNT = 20;
+const RECENT_COUNT = 20;
 
 /** Old builds are removed with no event, so nothing is believed for longer than this. */
 const LIFETIME = 600;

@@ -15,13 +15,13 @@ import {
 import type { Login } from './login.ts';
 
 /** How long the server may take to answer. */
-export const PATIENCE = 60;
+const PATIENCE = 60;
 const SECONDS_TO_QUIT = 1;
 /** Errors, and what WHOIS says of a user and their account. */
 const IS_KEPT = /^([45]\d\d|311|330)$/;
 const MOST_KEPT = 50;
 
-export interface LinkParts {
+interface LinkParts {
   readonly clock: Clock;
   /** Lines that wait for their turn are not sent once this has aborted. */
   readonly stopping: AbortSignal;

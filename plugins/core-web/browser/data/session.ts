@@ -3,13 +3,13 @@ import { Refusal, request } from './request.ts';
 import { Shared } from './shared.ts';
 import { refreshAll } from './use_live.ts';
 
-export interface Provider {
+interface Provider {
   readonly name: string;
   readonly kind: 'password' | 'redirect';
   readonly url: string;
 }
 
-export interface Session {
+interface Session {
   readonly caller: { readonly name: string; readonly role: string } | null;
   readonly providers: readonly Provider[];
 }

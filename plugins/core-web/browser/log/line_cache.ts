@@ -2,7 +2,7 @@ import type { LogRow } from '../../wire/rows.ts';
 import { readView } from '../data/use_live.ts';
 import { type Look, parseAnsi, type Run } from './ansi.ts';
 
-export interface Line {
+interface Line {
   /** `o`, `e` or `h`: standard output, standard error, or a header. */
   readonly stream: string;
   readonly runs: readonly Run[];

@@ -8,7 +8,7 @@ export const LINE_HEIGHT = 20;
 const LONGEST_GLIDE = 4000;
 const REST_MS = 200;
 
-export interface Scroller {
+interface Scroller {
   readonly element: RefObject<HTMLElement | null>;
   /** The height to give to the content. */
   readonly height: number;

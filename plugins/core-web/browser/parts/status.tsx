@@ -37,7 +37,7 @@ export function Badge({ status }: { status: Status }): VNode {
 }
 
 /** A sign that is a link. */
-export function Pip(props: { status: Status; href: string; label: string }): VNode {
+function Pip(props: { status: Status; href: string; label: string }): VNode {
   const { status, href, label } = props;
   // The same places are reached by a link that has a text, so a keyboard need not stop at each pip.
   return (

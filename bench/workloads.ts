@@ -20,10 +20,12 @@ export interface Workload {
 const TRUE = ['true'];
 const LINES = 1_000_000;
 /** Lines of 81 bytes. */
-const PRINT = [
+export const printing = (lines: number): string[] => [
   'awk',
-  `BEGIN { for (i = 0; i < ${LINES}; i++) printf "%07d gcc -O2 -Wall -c src/part_%05d/unit_%07d.c -o out/obj_%09d.o ok\\n", i, i / 37, i * 7 % 9999991, i * 7919 % 999999937 }`,
+  `BEGIN { for (i = 0; i < ${lines}; i++) printf "%07d gcc -O2 -Wall -c src/part_%05d/unit_%07d.c -o out/obj_%09d.o ok\\n", i, i / 37, i * 7 % 9999991, i * 7919 % 999999937 }`,
 ];
+
+const PRINT = printing(LINES);
 
 export const ms = (seconds: number): Figures[string] => [seconds * 1000, 'ms'];
 

@@ -6,6 +6,7 @@ import { printHead, printRow, show } from '../table.ts';
 import type { Figures } from '../workloads.ts';
 import { farm } from './farm.ts';
 import { history } from './history.ts';
+import { longLog } from './long_log.ts';
 import { longQueue } from './long_queue.ts';
 import { longRun } from './long_run.ts';
 import type { Scenario } from './scenario.ts';
@@ -14,6 +15,7 @@ const SCENARIOS: Readonly<Record<string, Scenario>> = {
   queue: longQueue,
   farm,
   history,
+  log: longLog,
   run: longRun(),
 };
 

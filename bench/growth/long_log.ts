@@ -22,7 +22,7 @@ export const longLog: Scenario = {
     }).trim();
     const browser = await chromium.launch({
       executablePath,
-      args: ['--disable-quic', '--disable-gpu'],
+      args: ['--disable-quic', '--disable-gpu', '--disable-background-networking'],
     });
     const openings = await repeated(5, async () => {
       const page = await browser.newPage();

@@ -20,6 +20,8 @@ export class Dispatcher {
   isDraining = false;
   /** Why no build can start at all, as when the database cannot be written. */
   trouble: string | undefined;
+  /** The requests whose builds are about to be running. */
+  readonly starting = new Set<number>();
   readonly #around: Surroundings;
   readonly #onIdle: () => void;
   readonly #firstOf: ReturnType<typeof builderOrder>;
@@ -28,7 +30,6 @@ export class Dispatcher {
   readonly #awake = new Set<Line>();
   readonly #reserved = new Set<LiveWorker>();
   #isPassing = false;
-  #starting = 0;
   #failures = 0;
 
   /** `onIdle` is called when a build has been stored, or failed to be. */
@@ -36,11 +37,6 @@ export class Dispatcher {
     this.#around = around;
     this.#onIdle = onIdle;
     this.#firstOf = builderOrder(around);
-  }
-
-  /** Whether a build is about to be running. */
-  get isStarting(): boolean {
-    return this.#starting > 0;
   }
 
   lineOf(builderId: number): Line | undefined {
@@ -236,7 +232,7 @@ export class Dispatcher {
       (locks === undefined || locks.ticket.tryAcquire());
     if (!isStillRight) return false;
     if (locks !== undefined) line.places.handOver(locks.ticket);
-    this.#starting++;
+    this.starting.add(id);
     // The pass does not wait, so that builds which start together share a commit.
     runner
       .start(assignment)
@@ -249,7 +245,7 @@ export class Dispatcher {
         (error: unknown) => this.#failed(error),
       )
       .finally(() => {
-        this.#starting--;
+        this.starting.delete(id);
         line.undecided.delete(id);
         this.#wake(line);
         this.#onIdle();

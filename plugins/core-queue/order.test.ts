@@ -261,3 +261,13 @@ test('a clean shutdown waits for running builds and what they wait for, and star
   expect((await master.finished(parent)).result).toBe(SUCCESS);
   await running(stranger);
 });
+
+test('a request is never said to wait for its own build', async () => {
+  const { master, reasons, started } = await farm((Hold) => ({
+    builders: [builder('a', [Hold()])],
+  }));
+  const request = await master.request('a');
+  const said = new Set();
+  while (started.length === 0) for (const reason of await reasons(request)) said.add(reason);
+  expect([...said].filter((reason) => !reason.startsWith('queued'))).toEqual([]);
+});

@@ -23,7 +23,8 @@ export const queue = defineService({
     let stopsBegun = 0;
 
     function isDrained(): boolean {
-      if (!dispatcher.isDraining || dispatcher.isStarting || host.stopping.aborted) return false;
+      if (!dispatcher.isDraining || dispatcher.starting.size > 0 || host.stopping.aborted)
+        return false;
       return runner.running().length === 0;
     }
 

@@ -11,7 +11,10 @@ export function waitReasons(
   request: BuildRequest,
 ): WaitReason[] {
   if (request.complete) return [];
-  if (request.claimed) return startingWorker(around, request);
+  // Its record may have been read just before the claim, and its own build is not in its way.
+  const isRunning = around.runner.running().some(({ requestId }) => requestId === request.id);
+  if (request.claimed || isRunning || dispatcher.starting.has(request.id))
+    return startingWorker(around, request);
   const builder = around.builders.get(request.builderId);
   if (builder === undefined)
     return [{ kind: 'no-builder', message: 'its builder is no longer configured' }];

@@ -13,7 +13,7 @@ import {
 } from '../sdk/plugin/mod.ts';
 import { ConfigError } from './config_error.ts';
 import type { ConfigScope } from './config_scope.ts';
-import { repeatedNames, settingIn, unknownSettings } from './settings.ts';
+import { nameTaken, repeatedNames, settingIn, unknownSettings } from './settings.ts';
 
 /** A service or component that should run, with its checked options. */
 export interface Wanted {
@@ -175,6 +175,10 @@ class Planner {
     const given =
       isPlainObject(options) && typeof options.name === 'string' ? options.name : undefined;
     const base = given ?? definition.identify?.(options) ?? definition.type;
+    const other = this.components.get(`${kind} ${base}`);
+    // `repeatedNames` sees only the names that were written, and this may be a default.
+    if (other !== undefined && given !== undefined)
+      this.problems.push(nameTaken(path, other.place, given));
     let name = base;
     for (let count = 2; this.components.has(`${kind} ${name}`); count++)
       name = `${base} (${count})`;

@@ -40,7 +40,13 @@ export function repeatedNames(list: unknown, base: Path): Problem[] {
     if (!isPlainObject(entry) || typeof entry.name !== 'string') return [];
     const first = firstAt.get(entry.name) ?? index;
     firstAt.set(entry.name, first);
-    const message = `${formatPath([...base, first])} is named ${JSON.stringify(entry.name)} too. Rename one of them.`;
-    return first === index ? [] : [{ path: [...base, index, 'name'], message }];
+    return first === index
+      ? []
+      : [nameTaken([...base, index], formatPath([...base, first]), entry.name)];
   });
+}
+
+export function nameTaken(path: Path, otherPlace: string, name: string): Problem {
+  const message = `${otherPlace} is named ${JSON.stringify(name)} too. Rename one of them.`;
+  return { path: [...path, 'name'], message };
 }

@@ -114,9 +114,9 @@ test('no form of a secret is stored', async () => {
   const build = await master.build('test');
   const [first, second, missing, missingInTerminal, late] = build.steps.slice(-5);
   expect([first.stdout, first.logs.log, second.stdout]).toEqual(['<key>\n', '<key>\n', '<key>\n']);
-  for (const { headers } of [missing, missingInTerminal]) {
-    expect(headers).toContain('cannot run no-such-program: no such program');
-  }
+  expect(missing.headers).toContain('cannot run no-such-program: no such program');
+  // The worker's own hang-up may cut its report short at any point.
+  expect(missingInTerminal.headers).toMatch(/cannot run no-such-program: |killed by SIGHUP/);
   expect(late.headers).toContain('timed out: no output for 0.1 s');
   expect(JSON.stringify([build, master.log])).not.toContain('qzx');
 });

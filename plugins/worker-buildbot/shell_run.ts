@@ -152,7 +152,8 @@ export class ShellRun {
   #conclude({ rc, cause }: Ending, seconds: number): Outcome {
     const { command } = this.#primitive;
     const { stdout, stderr } = this.#openings;
-    const startFailure = rc === 1 ? (stderr.cause ?? stdout.cause) : undefined;
+    // In a terminal, a hang-up can end the child before it has exited with 1, or finished its report.
+    const startFailure = rc === 0 ? undefined : (stderr.cause ?? stdout.cause);
     if (startFailure !== undefined) {
       return this.#notStarted(
         `${typeof command === 'string' ? 'the shell' : command[0]}: ${startFailure}`,

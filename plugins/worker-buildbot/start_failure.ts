@@ -19,7 +19,7 @@ export class StartFailure {
 
   /** Why the program did not start, if that is what the stream said. */
   get cause(): string | undefined {
-    if (!this.#held?.includes('in _execChild')) return undefined;
+    if (this.#held === undefined || !OPENING.test(this.#held)) return undefined;
     const cause = /^\w+: \[Errno \d+\] ([^:\r\n]+)/m.exec(this.#held)?.[1]?.toLowerCase();
     return cause === 'no such file or directory'
       ? 'no such program'

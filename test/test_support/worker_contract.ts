@@ -320,8 +320,8 @@ export function workerContract({ connect, exceptions = {} }: ContractSubject): v
   const unknown = Object.keys(exceptions).find((title) => !(title in CASES));
   if (unknown !== undefined) throw new Error(`the contract has no case "${unknown}"`);
   for (const [title, check] of Object.entries(CASES)) {
+    if (title in exceptions) continue;
     test(title, async (context) => {
-      if (title in exceptions) context.skip(exceptions[title]);
       await check(benchFor(await connect(context), context));
     });
   }

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { Api } from './api.ts';
 import type { BuilderPlans, Contender } from './contender.ts';
+import { inFolder } from './in_folder.ts';
 import { cpuOf, latenciesDuring, memoryOf, quantile, repeated, timed } from './measure.ts';
 
 /** Figures by their captions. Less is better in each. */
@@ -25,7 +26,14 @@ export const printing = (lines: number): string[] => [
   `BEGIN { for (i = 0; i < ${lines}; i++) printf "%07d gcc -O2 -Wall -c src/part_%05d/unit_%07d.c -o out/obj_%09d.o ok\\n", i, i / 37, i * 7 % 9999991, i * 7919 % 999999937 }`,
 ];
 
-const PRINT = printing(LINES);
+/** The lines are made beforehand, since awk takes as long to make them as a master to store them. */
+const writeLines = (file: string): string[] => [
+  'sh',
+  '-c',
+  '"$@" > "$0"',
+  file,
+  ...printing(LINES),
+];
 
 export const ms = (seconds: number): Figures[string] => [seconds * 1000, 'ms'];
 
@@ -83,8 +91,9 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
 
   log: {
     workers: 1,
-    builders: { test: [PRINT] },
+    builders: { prepare: [writeLines('../../lines')], test: [['cat', '../../lines']] },
     async run(api, { pid }) {
+      await api.finished([await api.force(await api.builderId('prepare'))]);
       const builder = await api.builderId('test');
       const storing = timed(async () => api.finished([await api.force(builder)]));
       const latencies = await latenciesDuring(storing, () => api.get('builders'));
@@ -103,9 +112,16 @@ export const WORKLOADS: Readonly<Record<string, Workload>> = {
         ),
       };
     },
-    alone: async () => ({
-      'A log of 1,000,000 lines: store': [await timed(() => runAlone(PRINT)), 's'],
-    }),
+    alone: () =>
+      inFolder(async (folder) => {
+        await runAlone(writeLines(`${folder}/lines`));
+        return {
+          'A log of 1,000,000 lines: store': [
+            await timed(() => runAlone(['cat', `${folder}/lines`])),
+            's',
+          ],
+        };
+      }),
   },
 
   queue: {

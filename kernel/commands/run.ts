@@ -79,9 +79,7 @@ export const run = defineCommand({
         await started.catch((error: unknown) => {
           if (!isStopping && !master.wantsRestart) throw error;
         });
-        // A master runs for months, and V8's usual heap would keep a third more memory for no gain
-        // in throughput. Set any earlier, the flag would void the code cache of Node's modules.
-        setFlagsFromString('--optimize-for-size');
+        keepHeapSmall();
         if (!isStopping && !master.wantsRestart)
           log.info(`Millwright ${version} is ready (pid ${process.pid})`);
         await master.stopped;
@@ -97,3 +95,13 @@ export const run = defineCommand({
     }
   },
 });
+
+/**
+ * A master runs for months, and with V8's usual heap it would idle in a third more memory. The second
+ * flag spares it most of the collections that the first would cost in a flood of output. Set before
+ * the start, they would void the code cache of Node's own modules.
+ */
+function keepHeapSmall(): void {
+  setFlagsFromString('--optimize-for-size');
+  setFlagsFromString('--heap-growing-percent=100');
+}

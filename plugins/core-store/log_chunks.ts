@@ -1,5 +1,6 @@
+import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
-import { constants, deflateRaw, inflateRaw } from 'node:zlib';
+import { constants, deflateRaw, inflateRaw, type ZlibOptions } from 'node:zlib';
 import type { PackedLines } from 'millwright/sdk';
 import type { Row, Sql } from './sql.ts';
 
@@ -13,17 +14,29 @@ const NEWLINE = 10;
 /** With zlib's own 16 KiB, each chunk would go to the thread pool and back many times. */
 const ZLIB_BUFFER = 400 * 1024;
 
+/**
+ * Statements run in Node's pool of four threads too. If a flood of output could fill that, every
+ * query would wait behind it, so it gets two lanes at most, and leaves a core for the rest.
+ */
+const lanes: Promise<unknown>[] = Array(availableParallelism() > 2 ? 2 : 1).fill(Promise.resolve());
+
+function deflateInTurn(bytes: Buffer, options: ZlibOptions): Promise<Buffer> {
+  const deflated = Promise.resolve(lanes.shift()).then(() => deflate(bytes, options));
+  lanes.push(deflated.then(Boolean, Boolean));
+  return deflated;
+}
+
 export async function packLines(text: string): Promise<PackedLines> {
   let lineCount = 0;
   for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) lineCount++;
   const bytes = Buffer.from(text);
   const compressed = bytes.length >= SMALLEST_COMPRESSED;
-  const options = { level: constants.Z_BEST_SPEED, chunkSize: Math.min(bytes.length, ZLIB_BUFFER) };
+  const options = { level: constants.Z_BEST_SPEED, chunkSize: bytes.length >> 1 };
   return {
     lineCount,
     size: bytes.length,
     compressed,
-    content: compressed ? await deflate(bytes, options) : bytes,
+    content: compressed ? await deflateInTurn(bytes, options) : bytes,
   };
 }
 

@@ -10,8 +10,8 @@ import { attempt } from './attempt.ts';
 import type { CommandFiles } from './command_files.ts';
 import { startOf } from './process_table.ts';
 
-/** A command is held back when this much output is unacknowledged. */
-const LEAD_WHILE_READ = OUTPUT_WINDOW / 2;
+/** A command is held back when this much output is unacknowledged. More only makes bursts. */
+const LEAD_WHILE_READ = OUTPUT_WINDOW / 8;
 const LEAD_WHILE_AWAY = 1024 * 1024 * 1024;
 /** Small reads wait this long for company, unless the command ends first. */
 const GATHER_MS = 20;

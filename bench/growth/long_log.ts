@@ -28,7 +28,7 @@ export const longLog: Scenario = {
       const page = await browser.newPage();
       const seconds = await timed(async () => {
         await page.goto(`${master.url}#/builders/1/builds/1/steps/0/logs/stdio`);
-        await page.locator('.line', { hasText: 'gcc -O2 -Wall -c src/part_0' }).first().waitFor();
+        await page.locator('.line:not(.absent)').first().waitFor();
       });
       await page.close();
       return seconds;

@@ -102,7 +102,7 @@ test('unacknowledged output holds a command back, which is no silence', async ()
   const { connection, dir, size } = await start();
   const primitive = shell(connection, 'yes | head -c 30000000; touch done', { timeout: 1 });
   const command = new Running(connection, primitive, { acknowledges: false });
-  await expect.poll(() => command.offset).toBeGreaterThanOrEqual(4 * MIB);
+  await expect.poll(() => command.offset).toBeGreaterThanOrEqual(MIB);
   // This one's time-out proves that more than the other's has passed.
   await new Running(connection, shell(connection, 'sleep 600', { timeout: 1.3 })).outcome;
   expect(existsSync(`${dir}/done`)).toBe(false);

@@ -12,9 +12,9 @@ export function waitReasons(
 ): WaitReason[] {
   if (request.complete) return [];
   // Its record may have been read just before the claim, and its own build is not in its way.
-  const isRunning = around.runner.running().some(({ requestId }) => requestId === request.id);
-  if (request.claimed || isRunning || dispatcher.starting.has(request.id))
-    return startingWorker(around, request);
+  const build = around.runner.running().find(({ requestId }) => requestId === request.id);
+  if (build !== undefined) return startingWorker(around, build.workerName);
+  if (request.claimed || dispatcher.starting.has(request.id)) return [];
   const builder = around.builders.get(request.builderId);
   if (builder === undefined)
     return [{ kind: 'no-builder', message: 'its builder is no longer configured' }];
@@ -41,9 +41,8 @@ export function waitReasons(
   return shortened(own.length > 0 ? [...own, ...ofWorkers] : [queued]);
 }
 
-function startingWorker({ runner, workers }: Surroundings, request: BuildRequest): WaitReason[] {
-  const name = runner.running().find(({ requestId }) => requestId === request.id)?.workerName;
-  const worker = name === undefined ? undefined : workers.get(name);
+function startingWorker({ workers }: Surroundings, name: string): WaitReason[] {
+  const worker = workers.get(name);
   const isStarting = worker?.onDemand !== undefined && worker.connection === undefined;
   return isStarting ? [{ kind: 'worker-starting', message: `worker ${name} is starting` }] : [];
 }
